@@ -120,8 +120,8 @@ def test_stored_tables_keep_their_labels(tmp_path):
         },
         "node",
     )
-    save_table(table, tmp_path / "t.npz")
-    loaded = load_table(tmp_path / "t.npz")
+    save_table(table, tmp_path / "t.arrays")
+    loaded = load_table(tmp_path / "t.arrays")
     pd.testing.assert_frame_equal(loaded.frame, table.frame)
     assert loaded.keys == ("node",)
 

@@ -6,10 +6,8 @@ from collections import Counter
 import pytest
 
 from contagio import InputError
-from contagio.base.sources import imported_modules
 from contagio.workflow import job
 from contagio.workflow.cleaning import clean
-from contagio.workflow.steps import STEPS
 from contagio.workflow.store import DamagedArtefact, Store
 
 RANDOM = "  random: {generator: erdos_renyi, nodes: 600, mean_degree: 4}\n"
@@ -87,16 +85,6 @@ def test_a_file_counts_by_its_bytes(plan, links):
     assert not new_steps(before, plan(STUDY))
     links.write_text("from,to\na,b\nb,d\n")
     assert new_steps(before, plan(STUDY))["network"] == 1
-
-
-def test_a_step_is_keyed_by_the_code_that_it_uses():
-    simulation, figure = (imported_modules(STEPS[step].module) for step in ("simulation", "figure"))
-    assert {"contagio.dynamics.epidemics.engine.queue", "contagio.base.draws"} <= set(simulation)
-    assert not [
-        name for name in simulation if name.startswith(("contagio.report", "contagio.theory"))
-    ]
-    assert "contagio.report.figures.canvas" in figure
-    assert "contagio.topology.cores" in imported_modules(STEPS["topology"].module)
 
 
 def test_going_back_costs_nothing_and_cleaning_keeps_what_is_used(run, plan):

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 import contagio
+from contagio.networks import storage
 from contagio.networks.storage import load_network, save_network
 from contagio.workflow.store import DamagedArtefact, Store
 
@@ -67,7 +68,8 @@ def test_a_rename_that_is_done_but_reported_as_failed(tmp_path, monkeypatch):
     assert Store(tmp_path).has("step/key")
 
 
-def test_a_stored_network_is_simulated_in_a_read_only_map_of_its_files(tmp_path):
+def test_a_large_network_is_simulated_in_a_read_only_map_of_its_files(tmp_path, monkeypatch):
+    monkeypatch.setattr(storage, "MOST_PACKED_ARCS", 10_000)
     save_network(contagio.generate("erdos_renyi", nodes=2000, mean_degree=6, seed=1), tmp_path)
     network = load_network(tmp_path)
     contagio.simulate(network, "SIR", transmission_rate=1, recovery_rate=1, seed=1)

@@ -6,11 +6,10 @@ Here each variant is one file, named by all that decides it, that appears whole 
 """
 
 import hashlib
-import os
 import pickle
+import shutil
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,19 +19,31 @@ import numpy as np
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
-from contagio.base.atomic import replacing
-from contagio.base.sources import source_digest
+from contagio.base.caches import cache_folders, write_to_cache
+from contagio.base.sources import package_modules, source_digest
 
 _TOOLS = (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__)
 
 
-def _roots() -> list[Path]:
-    """In order of preference. The user's own serves where the install is read-only."""
-    first = os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).parents[1] / "__pycache__"
-    roots = [Path(first)]
-    with suppress(RuntimeError):
-        roots.append(Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "contagio"))
-    return roots
+def _folder_of(module: str) -> Path:
+    """Numba misses edits to a callee in another file, so the folder is named by all sources."""
+    return Path("kernels", _short_hash([source_digest(module), _TOOLS]))
+
+
+def _short_hash(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
+
+
+def prune_kernels() -> int:
+    """Drop the kernels of other versions of the code or of Numba. Returns the bytes freed."""
+    current, freed = set(map(_folder_of, package_modules())), 0
+    for root in cache_folders():
+        for folder in root.glob("kernels/" + "[0-9a-f]" * 16):
+            if folder.relative_to(root) not in current:
+                size = sum(path.stat().st_size for path in folder.glob("*"))
+                shutil.rmtree(folder, ignore_errors=True)
+                freed += 0 if folder.exists() else size
+    return freed
 
 
 class KernelCache:
@@ -41,20 +52,17 @@ class KernelCache:
     def __init__(self, function: Callable[..., Any]) -> None:
         if function.__closure__:
             raise TypeError(f"{function.__qualname__} is a closure, which its source cannot key")
-        # Numba misses edits to a callee in another file, so the folder is named by all sources.
-        sources = source_digest(function.__module__)
-        self._folders = [root / "kernels" / sources for root in _roots()]
+        self._folder = _folder_of(function.__module__)
         self._name = f"{function.__module__}.{function.__qualname__}"
-        self.cache_path = str(self._folders[0])
+        self.cache_path = str(self._folder)
 
-    def _paths(self, signature: Any, codegen: Any) -> list[Path]:
-        variant = repr([str(signature), codegen.magic_tuple(), _TOOLS])
-        name = f"{self._name}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}"
-        return [folder / name for folder in self._folders]
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        return self._folder / f"{self._name}-{_short_hash([str(signature), codegen.magic_tuple()])}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        for path in self._paths(signature, context.codegen()):
+        for root in cache_folders():
+            path = root / self._file(signature, context.codegen())
             try:
                 compiled_for, payload = pickle.loads(path.read_bytes())
             except Exception:
@@ -70,8 +78,4 @@ class KernelCache:
         if compiled.library.has_dynamic_globals:
             return
         content = dumps((signature, compiled._reduce()))
-        for path in self._paths(signature, compiled.codegen):
-            with suppress(OSError):
-                with replacing(path) as temporary:
-                    temporary.write_bytes(content)
-                return
+        write_to_cache(self._file(signature, compiled.codegen), content)

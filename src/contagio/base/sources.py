@@ -1,34 +1,102 @@
-"""Digests of a module's source together with all of the package that it imports."""
+"""Digests of a module's syntax together with all of the package that it imports.
 
+Comments, docstrings and layout are left out, since they cannot change a result.
+"""
+
+import ast
 import hashlib
-import re
+import json
+import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
+
+from contagio.base.caches import cache_folders, write_to_cache
 
 _PACKAGES = Path(__file__).parents[2]
-_IMPORT = re.compile(r"^\s*from (contagio\.[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+# Parsing every file takes a second, so what was found is kept under the hash of its bytes.
+_PARSED = Path(f"sources.{sys.implementation.cache_tag}.json")
 
 
+class _Syntax(NamedTuple):
+    bytes_hash: str
+    digest: str
+    imports: list[str]
+    """Dotted names, some of which are functions or classes and not modules."""
+
+
+class _WithoutProse(ast.NodeTransformer):
+    """Drops strings that stand alone as statements, and imports that only type checkers see."""
+
+    def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
+        is_text = isinstance(node.value, ast.Constant) and isinstance(node.value.value, str)
+        return None if is_text else node
+
+    def visit_If(self, node: ast.If) -> ast.AST | None:
+        if isinstance(node.test, ast.Name) and node.test.id == "TYPE_CHECKING" and not node.orelse:
+            return None
+        return self.generic_visit(node)
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _parse(source: bytes) -> _Syntax:
+    tree, imports = _WithoutProse().visit(ast.parse(source)), []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            imports += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            imports += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+    ours = sorted({name for name in imports if name.startswith("contagio.")})
+    return _Syntax(_hash(source), _hash(ast.dump(tree).encode()), ours)
+
+
+@cache
+def _parsed_before() -> dict[str, _Syntax]:
+    for folder in cache_folders():
+        with suppress(OSError, ValueError, TypeError, AttributeError):
+            kept = json.loads((folder / _PARSED).read_bytes())
+            return {name: _Syntax(*syntax) for name, syntax in kept.items()}
+    return {}
+
+
+_unsaved: set[str] = set()
+
+
+def _syntax_of(path: Path) -> _Syntax:
+    source, name, parsed = path.read_bytes(), str(path.relative_to(_PACKAGES)), _parsed_before()
+    if name not in parsed or parsed[name].bytes_hash != _hash(source):
+        parsed[name] = _parse(source)
+        _unsaved.add(name)
+    return parsed[name]
+
+
+@cache
 def _file_of(module: str) -> Path | None:
     stem = _PACKAGES.joinpath(*module.split("."))
+    # Where case is ignored, the class `Network` would be taken for the file network.py.
+    if not stem.name.islower():
+        return None
     return next((p for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()), None)
 
 
 @cache
-def _read(module: str) -> tuple[bytes, frozenset[str]]:
+def _read(module: str) -> tuple[str, frozenset[str]]:
+    """Its own digest, and the modules that it imports."""
     path = _file_of(module)
     if path is None:
-        return b"", frozenset()
-    source = path.read_bytes()
-    imported = set()
-    for parent, names in _IMPORT.findall(source.decode()):
-        imported.add(parent)
-        imported.update(
-            child for name in re.findall(r"\w+", names) if _file_of(child := f"{parent}.{name}")
-        )
+        return "", frozenset()
+    syntax = _syntax_of(path)
     # Templates and scripts that a module runs without importing them sit in a folder of its name.
-    resources = sorted(file for file in path.with_suffix("").glob("*.*") if file.is_file())
-    return source + b"".join(file.read_bytes() for file in resources), frozenset(imported)
+    resources = [
+        _syntax_of(file).digest if file.suffix == ".py" else _hash(file.read_bytes())
+        for file in sorted(path.with_suffix("").glob("*.*"))
+        if file.is_file()
+    ]
+    return " ".join([syntax.digest, *resources]), frozenset(filter(_file_of, syntax.imports))
 
 
 def imported_modules(module: str) -> list[str]:
@@ -37,12 +105,17 @@ def imported_modules(module: str) -> list[str]:
         new = _read(pending.pop())[1] - found
         found |= new
         pending += new
+    if _unsaved:
+        write_to_cache(_PARSED, json.dumps(_parsed_before()).encode())
+        _unsaved.clear()
     return sorted(found)
 
 
 @cache
 def source_digest(module: str) -> str:
-    digest = hashlib.sha256()
-    for name in imported_modules(module):
-        digest.update(_read(name)[0])
-    return digest.hexdigest()[:16]
+    return _hash(" ".join(_read(name)[0] for name in imported_modules(module)).encode())
+
+
+def package_modules() -> list[str]:
+    files = (path.relative_to(_PACKAGES) for path in (_PACKAGES / "contagio").rglob("*.py"))
+    return sorted(".".join(file.with_suffix("").parts).removesuffix(".__init__") for file in files)

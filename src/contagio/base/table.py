@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from contagio.base.errors import InputError, listing, unknown
+from contagio.base.packing import load_arrays, save_arrays
 
 
 @dataclass(frozen=True)
@@ -145,16 +146,15 @@ def save_table(table: Table, path: Path) -> None:
             arrays[str(at)], values = pd.factorize(column)
             distinct[str(at)] = [v.item() if isinstance(v, np.generic) else v for v in values]
     layout = {"columns": list(table.frame), "keys": table.keys, "distinct": distinct}
-    np.savez(path, layout=json.dumps(layout), **arrays)
+    save_arrays(path, arrays | {"layout": np.frombuffer(json.dumps(layout).encode(), np.uint8)})
 
 
 def load_table(path: Path) -> Table:
-    with np.load(path) as stored:
-        layout = json.loads(str(stored["layout"]))
-        columns = {}
-        for at, name in enumerate(layout["columns"]):
-            values = stored[str(at)]
-            if (distinct := layout["distinct"].get(str(at))) is not None:
-                values = np.array([*distinct, None], object)[values]
-            columns[name] = values
+    stored = load_arrays(path)
+    layout, columns = json.loads(stored["layout"].tobytes()), {}
+    for at, name in enumerate(layout["columns"]):
+        values = stored[str(at)]
+        if (distinct := layout["distinct"].get(str(at))) is not None:
+            values = np.array([*distinct, None], object)[values]
+        columns[name] = values
     return Table(pd.DataFrame(columns), tuple(layout["keys"]))

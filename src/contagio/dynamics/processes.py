@@ -1,36 +1,35 @@
-"""The values of `model:` beside compartment models. A new one is a `Process` and a line here."""
+"""The values of `model:`. A new one is a `Process` and a line here.
+
+Each is imported when it is first used, so that a result is keyed by its own model's code alone.
+"""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from contagio.base.errors import unknown
 from contagio.base.tabular.text import read_bytes
-from contagio.dynamics.carriage.process import Carriage
-from contagio.dynamics.cascades.collective_action import CollectiveAction
-from contagio.dynamics.cascades.process import Coordination, Threshold
-from contagio.dynamics.epidemics.process import Compartments
-from contagio.dynamics.innovation.process import Innovation
-from contagio.dynamics.opinions.process import Axelrod
 from contagio.dynamics.process import Process
 from contagio.models.definition import BUILT_IN
 
-PROCESSES: dict[str, type[Process]] = {
-    "axelrod": Axelrod,
-    "carriage": Carriage,
-    "collective_action": CollectiveAction,
-    "innovation": Innovation,
-    "coordination": Coordination,
-    "threshold": Threshold,
+_COMPARTMENT_MODELS = "contagio.dynamics.epidemics.process:Compartments"
+PROCESSES = {
+    "axelrod": "contagio.dynamics.opinions.process:Axelrod",
+    "carriage": "contagio.dynamics.carriage.process:Carriage",
+    "collective_action": "contagio.dynamics.cascades.collective_action:CollectiveAction",
+    "innovation": "contagio.dynamics.innovation.process:Innovation",
+    "coordination": "contagio.dynamics.cascades.process:Coordination",
+    "threshold": "contagio.dynamics.cascades.process:Threshold",
 }
 
 
 def process_kind(model: Any) -> type[Process]:
-    if not isinstance(model, str) or model in BUILT_IN:
-        return Compartments
-    if model not in PROCESSES:
+    named = isinstance(model, str) and model not in BUILT_IN
+    if named and model not in PROCESSES:
         raise unknown("model", model, [*BUILT_IN, *PROCESSES], "model")
-    return PROCESSES[model]
+    kind: type[Process] = resolve_name(PROCESSES[model] if named else _COMPARTMENT_MODELS)
+    return kind
 
 
 def _read_here(name: str) -> bytes:

@@ -20,7 +20,7 @@ FAILURE = "Stopped: "
 
 def _require_planned_code(planned: dict[str, str]) -> None:
     """A job may start hours after its plan, and must not store new results under old keys."""
-    if any(code_digest(step) != code for step, code in planned.items()):
+    if any(code_digest(module) != code for module, code in planned.items()):
         raise InputError(
             "Contagio or one of its libraries changed while jobs were queued, or differs between "
             "this cluster's machines. Install it once, for all of them, and run the command again."

@@ -77,7 +77,7 @@ def _orders(job: Job, on_cluster: bool) -> dict[str, Any]:
     orders: dict[str, Any] = {"tasks": tasks, "inputs": list(lists)}
     if on_cluster:
         orders["patience"] = _SECONDS_OF_FILE_LATENCY
-        orders["code"] = {task.step: code_digest(task.step) for task in job.tasks}
+        orders["code"] = {name: code_digest(name) for task in job.tasks for name in task.modules}
     return orders
 
 

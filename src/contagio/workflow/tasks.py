@@ -3,6 +3,8 @@
 import hashlib
 import json
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import version
@@ -12,7 +14,7 @@ from contagio.base.sources import source_digest
 from contagio.workflow.steps import STEPS
 
 _NUMERICAL = ("numpy", "scipy", "numba", "pandas", "networkx")
-_PLOTTING = ("matplotlib", "seaborn")
+_PLOTTING = ("matplotlib",)
 
 
 def digest(value: Any) -> str:
@@ -25,11 +27,10 @@ def library_versions() -> dict[str, str]:
 
 
 @cache
-def code_digest(step: str) -> str:
-    libraries = (*_NUMERICAL, *(_PLOTTING if step == "figure" else ()))
-    return digest(
-        [source_digest(STEPS[step].module), [library_versions()[name] for name in libraries]]
-    )
+def code_digest(module: str) -> str:
+    """Of a module, all that it imports from Contagio, and the libraries that compute."""
+    libraries = (*_NUMERICAL, *(_PLOTTING if module == STEPS["figure"].module else ()))
+    return digest([source_digest(module), [library_versions()[name] for name in libraries]])
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class Task:
     """What is needed to run it but cannot change its result, such as where a file lies."""
     seconds: float
     megabytes: float
+    modules: tuple[str, ...]
+    """Those whose code is in its key."""
+    entry: str
+    """The part of the study that first asked for it, after which its job is named."""
 
     @property
     def step(self) -> str:
@@ -52,6 +57,16 @@ class TaskGraph:
     """Tasks by address, each after its inputs."""
 
     tasks: dict[str, Task] = field(default_factory=dict)
+    entry: str = ""
+    """The one that is being planned."""
+
+    @contextmanager
+    def adding_for(self, entry: str) -> Iterator[None]:
+        outer, self.entry = self.entry, entry
+        try:
+            yield
+        finally:
+            self.entry = outer
 
     def add(
         self,
@@ -61,12 +76,14 @@ class TaskGraph:
         *,
         seconds: float = 0.05,
         megabytes: float = 0,
+        process: type | None = None,
         **context: Any,
     ) -> str:
-        address = f"{step}/{digest([code_digest(step), parameters, inputs])}"
-        self.tasks.setdefault(
-            address, Task(address, parameters, inputs, context, seconds, megabytes)
-        )
+        """`process` is the kind of simulation that it runs, which its step imports only then."""
+        modules = (STEPS[step].module, *([process.__module__] if process else []))
+        address = f"{step}/{digest([list(map(code_digest, modules)), parameters, inputs])}"
+        task = Task(address, parameters, inputs, context, seconds, megabytes, modules, self.entry)
+        self.tasks.setdefault(address, task)
         return address
 
     def fold_unshared_networks(self) -> None:

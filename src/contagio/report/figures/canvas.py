@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import matplotlib as mpl
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormatter
@@ -22,7 +22,10 @@ T = TypeVar("T")
 INK, BLUE = "#262626", "#0173b2"
 DASHES = [(4, 1.5), (1, 1.2), (6, 1.5, 1, 1.5), (3, 1, 1, 1, 1, 1), (8, 2), (2, 2)]
 MARKERS = "osD^vP*X<>"
-_MOST_PANELS, _MOST_COLOURS = 12, 10
+# Seaborn's palette for readers with colour blindness.
+_HUES = [BLUE, "#de8f05", "#029e73", "#d55e00", "#cc78bc"]
+_HUES += ["#ca9161", "#fbafe4", "#949494", "#ece133", "#56b4e9"]
+_MOST_PANELS, _MOST_COLOURS = 12, len(_HUES)
 # For labels in scripts that Matplotlib's own font lacks, where the machine has one of these.
 _FALLBACK_FONTS = {
     "Noto Sans CJK JP",
@@ -85,8 +88,8 @@ class Canvas:
             and len(names) > 2
             and all(names)
         )
-        palette = sns.color_palette("viridis" if ordered else "colorblind", len(names))
-        return dict(zip(names, palette, strict=True))
+        ramp = mpl.colormaps["viridis"](np.linspace(0, 1, len(names) + 2)[1:-1])
+        return dict(zip(names, map(to_hex, ramp) if ordered else _HUES, strict=False))
 
     def explain(self, label: str, handle: Any, *, last: bool = False) -> None:
         if label:
@@ -160,8 +163,20 @@ def say_empty(axes: Axes, text: str) -> None:
 @contextmanager
 def new_canvas() -> Iterator[Canvas]:
     style: Any = {
-        **sns.axes_style("ticks"),
-        **sns.plotting_context("paper", font_scale=1.05),
+        **dict.fromkeys(["text.color", "axes.labelcolor", "axes.edgecolor"], INK),
+        **dict.fromkeys(["xtick.color", "ytick.color"], INK),
+        **dict.fromkeys(["font.size", "axes.labelsize", "axes.titlesize"], 10.08),
+        **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 9.24),
+        **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width"], 1),
+        **dict.fromkeys(["patch.linewidth", "xtick.minor.width", "ytick.minor.width"], 0.8),
+        **dict.fromkeys(["lines.markersize", "xtick.major.size", "ytick.major.size"], 4.8),
+        **dict.fromkeys(["xtick.minor.size", "ytick.minor.size"], 3.2),
+        "axes.axisbelow": True,
+        "grid.color": "0.8",
+        "lines.linewidth": 1.2,
+        "lines.solid_capstyle": "round",
+        "patch.edgecolor": "white",
+        "patch.force_edgecolor": True,
         "font.family": [
             "DejaVu Sans",
             *sorted(_FALLBACK_FONTS & set(fontManager.get_font_names())),

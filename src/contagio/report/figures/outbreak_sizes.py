@@ -31,7 +31,7 @@ class OutbreakSizes(Figure):
 
     def draw(self, canvas: "Canvas", tables: Mapping[str, Table]) -> str:
         import numpy as np
-        import seaborn as sns
+        from matplotlib.colors import to_rgba
         from matplotlib.patches import Patch
 
         from contagio.report.figures.canvas import say_empty
@@ -57,15 +57,14 @@ class OutbreakSizes(Figure):
             edges = np.arange(-grain / 2, top + width, width)
             for labels, group in rows.groups(colour):
                 if (name := describe_labels(labels)) in colours:
-                    sns.histplot(
-                        x=group.numbers(self.x).to_numpy(),
-                        bins=edges.tolist(),
-                        stat="probability",
-                        element="step",
-                        alpha=0.35,
-                        color=colours[name],
-                        ax=axes,
+                    counts = np.histogram(group.numbers(self.x).dropna(), edges)[0]
+                    axes.stairs(
+                        counts / max(counts.sum(), 1),
+                        edges,
+                        fill=True,
+                        facecolor=to_rgba(colours[name], 0.35),
+                        edgecolor=colours[name],
+                        linewidth=0.8,
                     )
                     canvas.explain(name, Patch(color=colours[name], alpha=0.6))
-            axes.set_ylabel(axes.get_ylabel().replace("Probability", ""), visible=True)
         return f"{heading(self.x)} of each run. Runs that die out early pile up at the left."

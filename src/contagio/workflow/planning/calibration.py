@@ -13,6 +13,7 @@ import pandas as pd
 from contagio.base.errors import InputError, listing, under
 from contagio.base.table import Table
 from contagio.base.tabular.delimited import SheetOptions
+from contagio.dynamics.processes import process_kind
 from contagio.inference.calibration.results import TAKEN_NAMES, calibration_outlines
 from contagio.inference.calibration.rounds import Calibration, Round
 from contagio.inference.calibration.target import Scoring, as_target, read_target, settle
@@ -251,6 +252,7 @@ def _plan_rounds(
                 [*inputs, *(rounds[-1][1] if rounds else [])],
                 seconds=0.1 + cost.network_seconds + each * (part[1] - part[0]),
                 megabytes=cost.megabytes,
+                process=process_kind(subject.simulation["model"]) if subject.simulation else None,
                 origin=context.origin(),
             )
             for part in pairwise(edges)

@@ -75,7 +75,7 @@ class Context:
             raise InputError(f"'{name}' depends on this entry in turn; break the circle", *path)
         if (section, name) not in self._planned:
             self._open.append((section, name))
-            with self.entry(section, name):
+            with self.entry(section, name), self.graph.adding_for(name):
                 self._planned[section, name] = self.planners[section](self, name)
             self._open.pop()
         return self._planned[section, name]

@@ -157,10 +157,11 @@ def plan_figures(context: Context) -> dict[str, str]:
             kind == k and set(figure.tables()) <= used for k, used in drawn
         ):
             figures[name] = kind, figure
-    _plan_drawings(context, figures)
+    with context.graph.adding_for("drawings"):
+        _plan_drawings(context, figures)
     addresses = {}
     for name, (kind, figure) in figures.items():
-        with context.entry("figures", name):
+        with context.entry("figures", name), context.graph.adding_for(name):
             tables = figure.tables()
             if context.try_on(tables, lambda found, f=figure: f.check(found) or True)[1]:  # type: ignore[misc]
                 parameters = {"kind": kind, "figure": figure.dump(), "tables": tables}

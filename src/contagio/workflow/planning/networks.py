@@ -213,7 +213,7 @@ def _real(context: Context, name: str, entry: NetworkEntry, options: Any) -> Pla
     places = {key: str(path) for key, path in (paths | {"data": data_folder()}).items()}
 
     def add_task(seconds: float, megabytes: float) -> str:
-        costs = {"seconds": seconds, "megabytes": megabytes}
+        costs: dict[str, Any] = {"seconds": seconds, "megabytes": megabytes}
         return context.graph.add(
             "network", parameters, [], **costs, origin=context.origin(), paths=places
         )

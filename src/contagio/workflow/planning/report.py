@@ -105,7 +105,9 @@ def plan_report(context: Context, figures: dict[str, str]) -> PlannedStudy:
     study, name = context.study, context.document.path.stem
     networks = {each: context.planned("networks", each) for each in sorted(study.networks)}
     present = {each: planned[0] for each, planned in networks.items() if planned[0].addresses}
-    claims, outcomes, playback = _claims(context), _outcomes(context), plan_playback(context)
+    claims, outcomes = _claims(context), _outcomes(context)
+    with context.graph.adding_for("playback"):
+        playback = plan_playback(context)
     stored = [
         each
         for each, table in sorted(context.tables.items())

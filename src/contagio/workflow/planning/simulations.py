@@ -217,6 +217,7 @@ def _plan_point(
                 [address, *earlier, *fitted.inputs],
                 seconds=0.02 + seconds * len(part) * repeats,
                 megabytes=network.megabytes + megabytes + kept * len(part),
+                process=type(simulation),
                 origin=context.origin(),
             )
             batches.append((batch, address, len(part) * repeats))

@@ -69,7 +69,8 @@ def plan_study(path: Path, config: Config, store: Store) -> PlannedStudy:
             for name in sorted(getattr(study, section)):
                 context.planned(section, name)
         figures = plan_figures(context)
-        exports = plan_exports(context)
+        with context.graph.adding_for("exports"):
+            exports = plan_exports(context)
         context.graph.fold_unshared_networks()
         planned = plan_report(context, figures)
         return replace(planned, files=planned.files | exports)

@@ -35,26 +35,34 @@ def add_topology(
     context: Context, parameters: dict[str, Any], network: PlannedNetwork, address: str
 ) -> str:
     per_link = sum(MEASURES[name].seconds_per_link for name in parameters["measures"])
-    costs = {"seconds": 0.02 + network.links * per_link, "megabytes": 6 * network.megabytes}
-    return context.graph.add("topology", parameters, [address], **costs)
+    seconds, megabytes = 0.02 + network.links * per_link, 6 * network.megabytes
+    return context.graph.add(
+        "topology", parameters, [address], seconds=seconds, megabytes=megabytes
+    )
+
+
+def _measured(context: Context, network: PlannedNetwork) -> PlannedPoint:
+    entry, _ = split_entry(NetworkEntry, context.study.networks[network.labels["network"]])
+    parts = topology_outlines(entry.measure_names(), pooled=entry.replicates > 1)
+    for check in (MEASURES[name].check for name in entry.measure_names()):
+        if check and network.preview:
+            with context.entry("networks", network.labels["network"]):
+                check(network.preview())
+    parameters = {"measures": entry.measure_names(), "seed": seed_of(context, entry)}
+    addresses = [add_topology(context, parameters, network, at) for at in network.addresses]
+    if entry.replicates > 1 and addresses:
+        addresses = [context.graph.add("pooled_topology", {"parts": list(parts)}, addresses)]
+    point = PlannedPoint(network.labels, addresses[0] if addresses else None, parts)
+    return _with_theory(context, network, point) if entry.expected_degrees else point
 
 
 def plan_topology(context: Context) -> None:
     points = []
     for network in all_networks(context):
-        entry, _ = split_entry(NetworkEntry, context.study.networks[network.labels["network"]])
-        parts = topology_outlines(entry.measure_names(), pooled=entry.replicates > 1)
-        for check in (MEASURES[name].check for name in entry.measure_names()):
-            if check and network.preview:
-                with context.entry("networks", network.labels["network"]):
-                    check(network.preview())
-        parameters = {"measures": entry.measure_names(), "seed": seed_of(context, entry)}
-        addresses = [add_topology(context, parameters, network, at) for at in network.addresses]
-        if entry.replicates > 1 and addresses:
-            addresses = [context.graph.add("pooled_topology", {"parts": list(parts)}, addresses)]
-        point = PlannedPoint(network.labels, addresses[0] if addresses else None, parts)
-        points.append(_with_theory(context, network, point) if entry.expected_degrees else point)
-    context.gather("networks", points)
+        with context.graph.adding_for(network.labels["network"]):
+            points.append(_measured(context, network))
+    with context.graph.adding_for("networks"):
+        context.gather("networks", points)
 
 
 def _with_theory(context: Context, network: PlannedNetwork, point: PlannedPoint) -> PlannedPoint:

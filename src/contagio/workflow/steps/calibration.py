@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 
+from contagio.base.packing import load_arrays
 from contagio.inference.calibration.results import Checks, calibration_tables
 from contagio.inference.calibration.rounds import Calibration
 from contagio.inference.calibration.sampling import joined
@@ -21,11 +22,11 @@ def run(work: Work) -> None:
     calibration, scoring = Calibration.parse(given["calibration"]), Scoring.parse(given["scoring"])
     batches = work.inputs[not given["target"] :]
     searching, checking = batches[: given["searching"]], batches[given["searching"] :]
-    searched = joined([load_trials(folder / "trials.npz") for folder in searching])
+    searched = joined([load_trials(folder / "trials.arrays") for folder in searching])
     accepted = accepted_before(checking[0])
     checks = Checks(
-        np.concatenate([load_trials(folder / "trials.npz").errors for folder in checking]),
-        np.concatenate([np.load(folder / "trials.npz")["predicted"] for folder in checking]),
+        np.concatenate([load_trials(folder / "trials.arrays").errors for folder in checking]),
+        np.concatenate([load_arrays(folder / "trials.arrays")["predicted"] for folder in checking]),
         pd.concat([load_part(folder, "summaries").frame for folder in checking], ignore_index=True),
     )
     target = target_of(given, work.inputs[0])

@@ -1,7 +1,4 @@
-from typing import Any
-
-import numpy as np
-
+from contagio.base.packing import save_arrays
 from contagio.models.transmission import links_as_asked
 from contagio.networks.storage import load_network
 from contagio.topology.centrality import centralities
@@ -13,5 +10,4 @@ def run(work: Work) -> None:
     network = links_as_asked(
         load_network(work.inputs[0]), directed=given["directed"], weighted=None
     )
-    scores: Any = centralities(network, given["names"], given["seed"])
-    np.savez(work.folder / "scores.npz", **scores)
+    save_arrays(work.folder / "scores.arrays", centralities(network, given["names"], given["seed"]))

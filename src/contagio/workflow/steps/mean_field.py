@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from contagio.base.errors import InputError
+from contagio.base.packing import load_arrays
 from contagio.base.table import Table
 from contagio.inference.optimiser import NoOptimum
 from contagio.inference.simulated import Outbreaks, closure_errors
@@ -39,9 +39,9 @@ def load_problem(work: Work) -> Problem:
 
 
 def load_outbreaks(work: Work) -> Outbreaks:
-    with np.load(work.inputs[-1] / "outbreaks.npz") as stored:
-        scalars: Any = {name: stored[name].item() for name in ("peak", "attack_rate", "shiftable")}
-        return Outbreaks(stored["times"], stored["infected"], stored.get("clusters"), **scalars)
+    stored = load_arrays(work.inputs[-1] / "outbreaks.arrays")
+    scalars: Any = {name: stored[name].item() for name in ("peak", "attack_rate", "shiftable")}
+    return Outbreaks(stored["times"], stored["infected"], stored.get("clusters"), **scalars)
 
 
 def solve_and_save(work: Work, solve: Callable[[Problem], Solution]) -> None:

@@ -1,7 +1,6 @@
 """One point's tables, from all its replicates."""
 
-import numpy as np
-
+from contagio.base.packing import save_arrays
 from contagio.base.table import Table
 from contagio.dynamics.outcome import Source, outcome_tables, remarks_on, stored_arrays
 from contagio.dynamics.simulation import NO_START
@@ -27,5 +26,5 @@ def run(work: Work) -> None:
     batches.sort(key=lambda batch: (*batch[0].values(), batch[1]["replicate"][0]))
     outcome = process.outcome(Source(process, networks, batches))
     save_parts(outcome_tables(outcome), work.folder)
-    np.savez(work.folder / "outbreaks.npz", **stored_arrays(outcome))
+    save_arrays(work.folder / "outbreaks.arrays", stored_arrays(outcome))
     save_notes([*process.notes(networks[0]), *remarks_on(outcome)], work.folder)

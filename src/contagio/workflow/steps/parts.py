@@ -12,7 +12,7 @@ SUMMARY = "summary"
 
 def save_parts(tables: Mapping[str, Table], folder: Path) -> None:
     for part, table in tables.items():
-        save_table(table, folder / f"{part}.npz")
+        save_table(table, folder / f"{part}.arrays")
 
 
 def save_notes(notes: list[str], folder: Path) -> None:
@@ -21,7 +21,7 @@ def save_notes(notes: list[str], folder: Path) -> None:
 
 
 def load_part(folder: Path, part: str) -> Table:
-    return load_table(folder / f"{part}.npz")
+    return load_table(folder / f"{part}.arrays")
 
 
 def part_of(table_name: str) -> str:

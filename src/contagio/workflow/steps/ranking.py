@@ -1,5 +1,4 @@
-import numpy as np
-
+from contagio.base.packing import load_arrays
 from contagio.dynamics.spreaders.settings import Spreading
 from contagio.dynamics.spreaders.tables import Spreaders, ranking_tables
 from contagio.models.transmission import UNUSED_WEIGHTS
@@ -10,8 +9,7 @@ from contagio.workflow.steps.parts import save_notes, save_parts
 
 def run(work: Work) -> None:
     spreading, network = Spreading.parse(work.parameters["spreading"]), load_network(work.inputs[0])
-    with np.load(work.inputs[1] / "scores.npz") as stored:
-        scores = dict(stored)
+    scores = load_arrays(work.inputs[1] / "scores.arrays")
     spreaders = Spreaders(spreading, network, scores, work.parameters["seed"], work.threads)
     save_parts(ranking_tables(spreaders), work.folder)
     save_notes([UNUSED_WEIGHTS] * spreading.leaves_weights_unused(network), work.folder)

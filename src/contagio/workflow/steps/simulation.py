@@ -4,8 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from contagio.base.packing import load_arrays, save_arrays
 from contagio.dynamics.outcome import Origin
 from contagio.dynamics.process import Process
 from contagio.dynamics.processes import parse_process, process_kind
@@ -17,11 +16,8 @@ from contagio.workflow.steps.fitted import with_fitted
 
 
 def load_batches(folder: Path) -> list[tuple[Origin, Batch]]:
-    batches = []
-    for at, origin in enumerate(json.loads((folder / "origins.json").read_text())):
-        with np.load(folder / f"{at}.npz") as arrays:
-            batches.append((dict(origin), dict(arrays)))
-    return batches
+    origins = json.loads((folder / "origins.json").read_text())
+    return [(dict(each), load_arrays(folder / f"{at}.arrays")) for at, each in enumerate(origins)]
 
 
 def process_of(work: Work) -> Process:
@@ -39,7 +35,6 @@ def run(work: Work) -> None:
         starts = [(given["origin"], first_start(process, network))]
     origins: list[Any] = []
     for origin, batch in run_from(process, starts, range(*given["replicates"]), seed, work.threads):
-        arrays: Any = batch
-        np.savez(work.folder / f"{len(origins)}.npz", **arrays)
+        save_arrays(work.folder / f"{len(origins)}.arrays", batch)
         origins.append(list(origin.items()))
     (work.folder / "origins.json").write_text(json.dumps(origins))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from contagio.base.packing import load_arrays, save_arrays
 from contagio.base.table import Table, save_table
 from contagio.inference.calibration.rounds import Calibration, Round
 from contagio.inference.calibration.sampling import Accepted, Trials, accept, joined, propose
@@ -18,12 +19,13 @@ from contagio.workflow.steps.subject import Subject
 
 
 def load_trials(path: Path) -> Trials:
-    with np.load(path) as arrays:
-        return Trials(*(arrays[name] for name in Trials._fields))
+    arrays = load_arrays(path)
+    return Trials(*(arrays[name] for name in Trials._fields))
 
 
 def accepted_before(batch: Path) -> Accepted:
-    return Accepted(load_trials(batch / "before.npz"), np.load(batch / "parents.npy"))
+    before = batch / "before.arrays"
+    return Accepted(load_trials(before), load_arrays(before)["parents"])
 
 
 def _accepted_after(calibration: Calibration, batches: list[Path]) -> Accepted | None:
@@ -32,7 +34,7 @@ def _accepted_after(calibration: Calibration, batches: list[Path]) -> Accepted |
         return None
     round_ = Round(*json.loads((batches[0] / "round.json").read_text()))
     before = accepted_before(batches[0]) if round_.first else None
-    done = joined([load_trials(folder / "trials.npz") for folder in batches])
+    done = joined([load_trials(folder / "trials.arrays") for folder in batches])
     return accept(calibration, before, round_, done)
 
 
@@ -72,13 +74,12 @@ def run(work: Work) -> None:
             chosen = {scoring.best_of: score.best} if scoring.best_of else {}
             row = tables[SUMMARY].frame.iloc[0].to_dict()
             summaries.append(chosen | {name: row[name] for name in given["summary"]})
-    arrays: Any = trials._asdict() | {"predicted": np.array(predicted)}
-    np.savez(work.folder / "trials.npz", **arrays)
-    save_table(Table(pd.DataFrame(summaries)), work.folder / "summaries.npz")
+    save_arrays(work.folder / "trials.arrays", trials._asdict() | {"predicted": predicted})
+    save_table(Table(pd.DataFrame(summaries)), work.folder / "summaries.arrays")
     (work.folder / "round.json").write_text(json.dumps(round_))
     if before:
-        np.savez(work.folder / "before.npz", **before.trials._asdict())
-        np.save(work.folder / "parents.npy", before.parents)
+        arrays = before.trials._asdict() | {"parents": before.parents}
+        save_arrays(work.folder / "before.arrays", arrays)
 
 
 def _by_network(calibration: Calibration, subject: Subject, round_: Round, trials: Trials) -> Any:

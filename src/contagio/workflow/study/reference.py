@@ -8,7 +8,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from pydantic.json_schema import models_json_schema
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
+from pydantic_core.core_schema import ModelSchema
 
 from contagio.base.distributions import Distribution
 from contagio.base.options import Options
@@ -18,7 +19,7 @@ from contagio.dynamics.carriage.settings import AgeGroup, Campaign, Schedule, Va
 from contagio.dynamics.epidemics.persistence import Persistence
 from contagio.dynamics.epidemics.process import Compartments
 from contagio.dynamics.process import Runs
-from contagio.dynamics.processes import PROCESSES
+from contagio.dynamics.processes import PROCESSES, process_kind
 from contagio.dynamics.spreaders.settings import Spreading, Vaccination
 from contagio.dynamics.starts import Start
 from contagio.inference.calibration.rounds import Calibration
@@ -54,6 +55,7 @@ from contagio.workflow.study.entries import (
     SimulationEntry,
     Study,
 )
+from contagio.workflow.study.meanings import key_meanings
 from contagio.workflow.study.variation import Range
 
 _VERBS = (Join, Aggregate, Ratio, Difference, Crossing, Regression, Correlation, Distance)
@@ -77,7 +79,7 @@ SECTIONS: dict[str, dict[str, Any]] = {
         "One's own model": Definition,
         "A transition": Transition,
     }
-    | {f"model: {name}": kind for name, kind in PROCESSES.items()}
+    | {f"model: {name}": process_kind(name) for name in PROCESSES}
     | {"Values by age": ByAge, "An age group": AgeGroup, "vaccine": Vaccine}
     | {"A schedule": Schedule, "A campaign": Campaign},
     "rankings": {"Every ranking": RankingEntry, "Its keys": Spreading, "vaccination": Vaccination},
@@ -115,7 +117,7 @@ def _rows(kind: type[Options]) -> Iterator[str]:
         if field.default not in (None, "", [], {}) and not field.is_required():
             value = field.default.dump() if isinstance(field.default, Options) else field.default
             default = "`" + json.dumps(value).replace('"', "") + "`"
-        meaning = " ".join((field.description or "See below.").split())
+        meaning = " ".join(key_meanings(kind).get(field.alias or name, "See below.").split())
         yield f"| `{field.alias or name}` | {default} | {meaning} |"
 
 
@@ -157,13 +159,23 @@ def _loosened(schema: Any) -> Any:
     return schema
 
 
+class _SchemaWithMeanings(GenerateJsonSchema):
+    def model_schema(self, schema: ModelSchema) -> JsonSchemaValue:
+        described = super().model_schema(schema)
+        for key, meaning in key_meanings(schema["cls"]).items():
+            described["properties"][key]["description"] = meaning
+        return described
+
+
 def study_schema() -> dict[str, Any]:
     kinds: list[Any] = [
         Epidemic,
         SheetOptions,
         *(kind for section in SECTIONS.values() for kind in section.values()),
     ]
-    _, combined = models_json_schema([(kind, "validation") for kind in kinds])
+    _, combined = models_json_schema(
+        [(kind, "validation") for kind in kinds], schema_generator=_SchemaWithMeanings
+    )
     definitions = _loosened(combined["$defs"])
     definitions["Selector"]["type"] = ["object", "integer"]
     definitions["Drawing"]["properties"]["times"]["anyOf"] += [{"const": "end"}, {"type": "number"}]
@@ -194,7 +206,7 @@ def study_schema() -> dict[str, Any]:
             "properties": {k: {"anyOf": [v, cell]} for k, v in form["properties"].items()}
         }
 
-    processes: list[type[Options]] = [Compartments, *PROCESSES.values()]
+    processes: list[type[Options]] = [Compartments, *map(process_kind, PROCESSES)]
     sections = {
         "networks": [
             entry(NetworkEntry, ReadOptions, file={}),
