@@ -2,31 +2,22 @@
 
 from snakemake.utils import min_version
 
-from contagio.workflow.snakefile import PLAN_VARIABLE, load_plan
+min_version("9.14")
 
-min_version("9.10")
+from contagio.workflow.snakefile import Connection
 
-
-configfile: workflow.current_basedir.join("config/config.yaml").get_path_or_uri(secret_free=False)
-
-
-plan = load_plan(config, workflow.resource_settings)
+CONTAGIO = Connection(workflow, config)
 
 
-workdir: plan.results
-
-
-envvars:
-    PLAN_VARIABLE,
-
-
-rule all:
-    input:
-        plan.targets(),
+rule:
+    """Run and publish every configured study."""
+    name: CONTAGIO.default_rule
+    input: list(CONTAGIO.reports().values())
 
 
 include: "rules/networks.smk"
 include: "rules/simulation.smk"
 include: "rules/theory.smk"
 include: "rules/report.smk"
+include: "rules/publishing.smk"
 include: "rules/cluster.smk"

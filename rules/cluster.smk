@@ -1,17 +1,15 @@
-# On a cluster, short stages in a row share one job, and so one wait in the queue.
-
-
-use rule build_network as run_short_steps with:
-    wildcard_constraints:
-        job=r"run_short_steps-\w+",
+rule run_short_steps:
+    """On a cluster: run several short stages in one job, and so wait in the queue once."""
+    input: CONTAGIO.needs("run_short_steps")
+    output: CONTAGIO.receipt("run_short_steps")
+    log: CONTAGIO.log("run_short_steps")
+    threads: CONTAGIO.threads("run_short_steps")
+    resources: **CONTAGIO.resources("run_short_steps")
+    shell: CONTAGIO.compute("run_short_steps")
 
 
 rule await_jobs:
-    """Stand between several jobs and the several that wait for them all."""
-    input:
-        plan.needs,
-    output:
-        touch(plan.receipt("{job}")),
-    wildcard_constraints:
-        job=r"await_jobs-\w+",
+    """Stand between many jobs and the many that wait for them all."""
+    input: CONTAGIO.needs("await_jobs")
+    output: touch(CONTAGIO.receipt("await_jobs"))
     localrule: True

@@ -1,28 +1,18 @@
 rule build_network:
-    """Generate or read a batch of networks. The other rules are this one under other names."""
-    input:
-        plan.needs,
-    output:
-        plan.receipt("{job}"),
-    log:
-        plan.log,
-    benchmark:
-        plan.timing("{job}")
-    wildcard_constraints:
-        job=r"build_network-\w+",
-    conda:
-        "../envs/environment.yaml"
-    threads: lambda wildcards: plan.threads(wildcards.job, workflow.resource_settings.cores)
-    resources:
-        mem_mb=plan.memory,
-        runtime=plan.minutes,
-        **plan.placement,
-    params:
-        python=plan.python,
-    shell:
-        "{params.python:q} -m contagio.workflow.job {wildcards.job} {threads} > {log} 2>&1"
+    """Generate an entry's networks, or read them from a file or a data set."""
+    input: CONTAGIO.needs("build_network")
+    output: CONTAGIO.receipt("build_network")
+    log: CONTAGIO.log("build_network")
+    threads: CONTAGIO.threads("build_network")
+    resources: **CONTAGIO.resources("build_network")
+    shell: CONTAGIO.compute("build_network")
 
 
-use rule build_network as measure_topology with:
-    wildcard_constraints:
-        job=r"measure_topology-\w+",
+rule measure_topology:
+    """Measure networks: degrees, clustering and centralities. Lay them out, or export them."""
+    input: CONTAGIO.needs("measure_topology")
+    output: CONTAGIO.receipt("measure_topology")
+    log: CONTAGIO.log("measure_topology")
+    threads: CONTAGIO.threads("measure_topology")
+    resources: **CONTAGIO.resources("measure_topology")
+    shell: CONTAGIO.compute("measure_topology")

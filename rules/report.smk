@@ -1,45 +1,28 @@
-# From points to tables, figures and pages.
+rule gather_tables:
+    """Stack an entry's points into its tables, or analyse and compare tables."""
+    input: CONTAGIO.needs("gather_tables")
+    output: CONTAGIO.receipt("gather_tables")
+    log: CONTAGIO.log("gather_tables")
+    threads: CONTAGIO.threads("gather_tables")
+    resources: **CONTAGIO.resources("gather_tables")
+    shell: CONTAGIO.compute("gather_tables")
 
 
-use rule build_network as gather_tables with:
-    wildcard_constraints:
-        job=r"gather_tables-\w+",
+rule draw_figure:
+    """Draw one figure from its tables."""
+    input: CONTAGIO.needs("draw_figure")
+    output: CONTAGIO.receipt("draw_figure")
+    log: CONTAGIO.log("draw_figure")
+    threads: CONTAGIO.threads("draw_figure")
+    resources: **CONTAGIO.resources("draw_figure")
+    shell: CONTAGIO.compute("draw_figure")
 
 
-use rule build_network as draw_figure with:
-    wildcard_constraints:
-        job=r"draw_figure-\w+",
-
-
-use rule build_network as write_report with:
-    wildcard_constraints:
-        job=r"write_report-\w+",
-
-
-for name, study in plan.studies.items():
-
-    rule:
-        """Copy a study's tables, figures and report from the store to its results folder."""
-        name:
-            plan.rule_name(name)
-        input:
-            plan.needs_of(study["job"]),
-        output:
-            plan.receipt(study["job"]),
-            [report(f"{name}/{figure}", category=name) for figure in study["figures"]],
-        log:
-            plan.log_of(study["job"]),
-        benchmark:
-            plan.timing(study["job"])
-        conda:
-            "../envs/environment.yaml"
-        localrule: True
-        threads: 1
-        resources:
-            mem_mb=400,
-            runtime=10,
-        params:
-            python=plan.python,
-            job=study["job"],
-        shell:
-            "{params.python:q} -m contagio.workflow.job {params.job} {threads} > {log} 2>&1"
+rule write_report:
+    """Judge a study's claims, and write its page and its provenance."""
+    input: CONTAGIO.needs("write_report")
+    output: CONTAGIO.receipt("write_report")
+    log: CONTAGIO.log("write_report")
+    threads: CONTAGIO.threads("write_report")
+    resources: **CONTAGIO.resources("write_report")
+    shell: CONTAGIO.compute("write_report")

@@ -1,16 +1,28 @@
-# Ranges of replicates run on threads; each point's tables then come from all its ranges.
+rule simulate_contagion:
+    """Run batches of a simulation's replicates."""
+    input: CONTAGIO.needs("simulate_contagion")
+    output: CONTAGIO.receipt("simulate_contagion")
+    log: CONTAGIO.log("simulate_contagion")
+    threads: CONTAGIO.threads("simulate_contagion")
+    resources: **CONTAGIO.resources("simulate_contagion")
+    shell: CONTAGIO.compute("simulate_contagion")
 
 
-use rule build_network as simulate_contagion with:
-    wildcard_constraints:
-        job=r"simulate_contagion-\w+",
+rule summarise_runs:
+    """Turn all replicates of each point into its runs, means and curves."""
+    input: CONTAGIO.needs("summarise_runs")
+    output: CONTAGIO.receipt("summarise_runs")
+    log: CONTAGIO.log("summarise_runs")
+    threads: CONTAGIO.threads("summarise_runs")
+    resources: **CONTAGIO.resources("summarise_runs")
+    shell: CONTAGIO.compute("summarise_runs")
 
 
-use rule build_network as summarise_runs with:
-    wildcard_constraints:
-        job=r"summarise_runs-\w+",
-
-
-use rule build_network as rank_spreaders with:
-    wildcard_constraints:
-        job=r"rank_spreaders-\w+",
+rule rank_spreaders:
+    """Estimate the outbreak that each node would start, and compare rankings with that."""
+    input: CONTAGIO.needs("rank_spreaders")
+    output: CONTAGIO.receipt("rank_spreaders")
+    log: CONTAGIO.log("rank_spreaders")
+    threads: CONTAGIO.threads("rank_spreaders")
+    resources: **CONTAGIO.resources("rank_spreaders")
+    shell: CONTAGIO.compute("rank_spreaders")

@@ -1,24 +1,38 @@
-# Closures are solved, or fitted, at each point.
+rule solve_mean_field:
+    """Solve the mean-field equations of each closure."""
+    input: CONTAGIO.needs("solve_mean_field")
+    output: CONTAGIO.receipt("solve_mean_field")
+    log: CONTAGIO.log("solve_mean_field")
+    threads: CONTAGIO.threads("solve_mean_field")
+    resources: **CONTAGIO.resources("solve_mean_field")
+    shell: CONTAGIO.compute("solve_mean_field")
 
 
-use rule build_network as solve_mean_field with:
-    wildcard_constraints:
-        job=r"solve_mean_field-\w+",
+rule fit_closure:
+    """Fit the parameters of mean-field equations to case counts or to simulated outbreaks."""
+    input: CONTAGIO.needs("fit_closure")
+    output: CONTAGIO.receipt("fit_closure")
+    log: CONTAGIO.log("fit_closure")
+    threads: CONTAGIO.threads("fit_closure")
+    resources: **CONTAGIO.resources("fit_closure")
+    shell: CONTAGIO.compute("fit_closure")
 
 
-use rule build_network as fit_closure with:
-    wildcard_constraints:
-        job=r"fit_closure-\w+",
+rule try_samples:
+    """Simulate a batch of a calibration's samples, and score each against the target."""
+    input: CONTAGIO.needs("try_samples")
+    output: CONTAGIO.receipt("try_samples")
+    log: CONTAGIO.log("try_samples")
+    threads: CONTAGIO.threads("try_samples")
+    resources: **CONTAGIO.resources("try_samples")
+    shell: CONTAGIO.compute("try_samples")
 
 
-# A calibration's rounds run as batches of trials, from all of which its tables then come.
-
-
-use rule build_network as try_samples with:
-    wildcard_constraints:
-        job=r"try_samples-\w+",
-
-
-use rule build_network as summarise_trials with:
-    wildcard_constraints:
-        job=r"summarise_trials-\w+",
+rule summarise_trials:
+    """Find a calibration's accepted samples and its best point."""
+    input: CONTAGIO.needs("summarise_trials")
+    output: CONTAGIO.receipt("summarise_trials")
+    log: CONTAGIO.log("summarise_trials")
+    threads: CONTAGIO.threads("summarise_trials")
+    resources: **CONTAGIO.resources("summarise_trials")
+    shell: CONTAGIO.compute("summarise_trials")

@@ -1,4 +1,5 @@
 import os
+import signal
 import textwrap
 from pathlib import Path
 
@@ -8,7 +9,8 @@ from hypothesis import HealthCheck, settings
 from contagio.networks.graph_tool_bridge import find_graph_tool
 from contagio.workflow import job
 from contagio.workflow.bundled import Config
-from contagio.workflow.plan import make_plan, write_plan
+from contagio.workflow.plan import make_plan
+from contagio.workflow.preparation import make_graph, prepare_run
 
 # Snakemake calls any Slurm that it finds. Tests must reach none but their own.
 os.environ["SLURM_CONF"] = os.devnull
@@ -64,16 +66,34 @@ def plan(tmp_path):
 
 
 @pytest.fixture
-def run(plan, monkeypatch):
+def jobs_of():
+    """Prepares a plan, and gives the arguments of each of its jobs, in order."""
+
+    def jobs_of(planned):
+        prepare_run(planned, make_graph(planned), "test")
+        results = str(planned.results)
+        computing = [(results, "compute", each.name, "2") for each in planned.jobs]
+        return computing + [(results, "publish", study.name) for study in planned.studies]
+
+    return jobs_of
+
+
+@pytest.fixture
+def run(plan, jobs_of):
     """Runs a study's jobs in this process, without Snakemake, and gives its results folder."""
 
     def run(text, **config):
         planned = plan(text, **config)
-        write_plan(planned)
-        monkeypatch.chdir(planned.results)
-        publishing = [path.stem for path in planned.results.glob(".work/jobs/publish*")]
-        for name in [*(each.name for each in planned.jobs), *publishing]:
-            assert job.main(name, "2") == 0
+        for arguments in jobs_of(planned):
+            assert job.main(*arguments) == 0
         return planned.results / planned.studies[0].name
 
     return run
+
+
+@pytest.fixture
+def interruptible():
+    """Tests that a script started in the background would hand on an ignored Ctrl-C."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)

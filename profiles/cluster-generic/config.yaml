@@ -6,7 +6,8 @@ cluster-generic-status-cmd: .work/bin/status
 cluster-generic-cancel-cmd: .work/bin/cancel
 cluster-generic-cancel-nargs: 1000
 seconds-between-status-checks: 5
-max-status-checks-per-second: 2
+# These read one answer of the scheduler's, which is asked once for all jobs.
+max-status-checks-per-second: 20
 jobs: 100
 # Each try asks for more memory and time than the one before.
 retries: 2

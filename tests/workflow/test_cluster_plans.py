@@ -1,21 +1,25 @@
 """How work is cut into a cluster's jobs, and what those ask for."""
 
-import json
+import asyncio
+import logging
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
+import snakemake_executor_plugin_slurm as slurm_plugin
 from hypothesis import given
 from hypothesis import strategies as st
 
 from contagio import InputError
 from contagio.cli.profiles import choose_profile
 from contagio.workflow import job
+from contagio.workflow.batching import batch
 from contagio.workflow.bundled import Config
 from contagio.workflow.cluster import Cluster
-from contagio.workflow.folders import mistake_file, receipt_file
-from contagio.workflow.jobs import batch
-from contagio.workflow.plan import make_plan, write_plan
-from contagio.workflow.snakefile import LoadedPlan
+from contagio.workflow.executors import adapt_slurm
+from contagio.workflow.folders import receipt_file
+from contagio.workflow.plan import make_plan
+from contagio.workflow.preparation import make_graph
 from contagio.workflow.steps import STEPS
 from contagio.workflow.tasks import Task
 
@@ -50,24 +54,23 @@ def test_a_small_study_is_one_job(plan):
 @pytest.mark.parametrize("places", [7, 100])
 def test_many_replicates_fill_the_places_with_single_cores(plan, places):
     planned = plan(10**6, 10**5, jobs=places)
-    loaded = LoadedPlan(write_plan(planned))
+    graph = make_graph(planned).jobs
     simulating = [each for each in planned.jobs if each.rule == "simulate_contagion"]
     assert len(simulating) % places == 0 < len(simulating)
     assert len(planned.jobs) <= len(simulating) + 2
     for each in simulating:
-        megabytes, minutes = loaded.request(each.name, attempt=1)
-        assert loaded.threads(each.name, cores=64) == 1
+        megabytes, minutes = graph[each.name].request(attempt=1)
+        assert graph[each.name].threads == 1
         assert 60 < each.seconds < 660 < 60 * minutes - 2 * each.seconds
         assert each.megabytes < megabytes < 4000
-        assert loaded.request(each.name, attempt=3) == (3 * megabytes, 3 * minutes)
+        assert graph[each.name].request(attempt=3) == (3 * megabytes, 3 * minutes)
 
 
 def test_only_what_cannot_be_split_gets_threads(plan):
     more = "rankings: {all: {transmissibility: 0.2, replicates: 200000}}"
     planned = plan(10**5, 10, more, job_minutes=1)
-    loaded = LoadedPlan(write_plan(planned))
-    # On its node, a job sees that node's cores, and must keep the threads that it asked for.
-    threads = {each.rule: loaded.threads(each.name, cores=8) for each in planned.jobs}
+    graph = make_graph(planned).jobs
+    threads = {each.rule: graph[each.name].threads for each in planned.jobs}
     assert threads == {"run_short_steps": 1, "rank_spreaders": 8}
     assert Cluster().request(10**6, 500, useful_threads=2).threads == 2
     assert Cluster().request(10**6, 20_000, useful_threads=64) == (1, 31_000)
@@ -76,22 +79,27 @@ def test_only_what_cannot_be_split_gets_threads(plan):
 def test_a_large_calibration_has_a_plan_of_linear_size(plan):
     planned = plan(4 * 10**6, 1, FIT, jobs=400)
     assert Counter(task.step for task in planned.pending())["trials"] > 2000
-    jobs = json.loads(write_plan(planned).read_text())["jobs"]
-    assert 500 < len(jobs) < sum(len(each["needs"]) for each in jobs.values()) < 4 * len(jobs)
+    jobs = make_graph(planned).jobs
+    assert 500 < len(jobs) < sum(len(each.needs) for each in jobs.values()) < 4 * len(jobs)
     for each in planned.jobs:
-        needs = jobs[each.name]["needs"]
-        assert each.needs == (needs if needs == each.needs else jobs[needs[0]]["needs"])
+        needs = jobs[each.name].needs
+        assert each.needs == (needs if needs == each.needs else jobs[needs[0]].needs)
 
 
-@given(st.data(), st.integers(1, 9), st.sampled_from([0.1, 1, 10]))
-def test_every_task_runs_once_and_after_its_inputs(data, places, minutes):
+CLUSTERS = st.builds(Cluster, jobs=st.integers(1, 9), job_minutes=st.sampled_from([0.1, 1, 10]))
+
+
+@given(st.data(), st.none() | CLUSTERS)
+def test_every_task_runs_once_and_after_its_inputs(data, cluster):
     tasks = []
     for at, step in enumerate(data.draw(st.lists(st.sampled_from(list(STEPS)), max_size=20))):
         earlier = st.lists(st.sampled_from([task.address for task in tasks]), max_size=3)
         inputs, seconds = data.draw(earlier) if tasks else [], data.draw(st.floats(0.01, 900))
-        tasks.append(Task(f"{step}/{at}", {}, inputs, {}, seconds, 1))
+        entry = data.draw(st.sampled_from(["", "flu", "Flu", "flu.1", "1"]))
+        tasks.append(Task(f"{step}/{at}", {}, inputs, {}, seconds, 1, (), entry))
     made = {}
-    for each in batch(tasks, Cluster(jobs=places, job_minutes=minutes)):
+    for each in batch("my study", tasks, cluster):
+        assert each.name.lower() not in made
         seen = [address for name in each.needs for address in made[name]]
         made[each.name] = []
         for task in each.tasks:
@@ -100,13 +108,11 @@ def test_every_task_runs_once_and_after_its_inputs(data, places, minutes):
     assert sorted(a for part in made.values() for a in part) == sorted(t.address for t in tasks)
 
 
-def test_a_job_refuses_code_that_changed_while_it_was_queued(plan, monkeypatch):
+def test_a_job_refuses_code_that_changed_while_it_was_queued(plan, jobs_of, monkeypatch):
     planned = plan(100, 1)
-    write_plan(planned)
-    monkeypatch.chdir(planned.results)
-    monkeypatch.setattr(job, "code_digest", lambda step: "edited")
-    assert job.main(planned.jobs[0].name, "1") == 2
-    assert "changed while jobs were queued" in mistake_file(planned.results).read_text()
+    monkeypatch.setattr(job, "code_digest", lambda module: "edited")
+    assert job.main(*jobs_of(planned)[0]) == 2
+    assert "changed while jobs were queued" in job.read_failures(planned.results)[0].message
     assert not receipt_file(planned.results, planned.jobs[0].name).exists()
     assert not (planned.results / "store").exists()
 
@@ -120,6 +126,8 @@ def test_a_job_refuses_code_that_changed_while_it_was_queued(plan, monkeypatch):
         ("slurm", {"cores": 200}, "use --jobs"),
         ("slurm", {"job_minutes": 0.0}, "positive"),
         ("cluster-generic", {"submit_options": "-l 'a"}, "unclosed quote"),
+        ("slurm", {"submit_options": "--qos"}, "--qos needs a value"),
+        ("slurm", {"submit_options": "--mem 5G"}, "cannot set the memory"),
         ("other", {"queue": "q"}, "--queue is not known to the executor flux"),
         ("broken", {}, "should be YAML"),
     ],
@@ -139,6 +147,16 @@ def test_a_profile_of_ones_own_is_a_cluster_by_its_executor(tmp_path):
     assert (cluster.jobs, cluster.placement()) == (7, {"slurm_partition": "long"})
 
 
+def test_options_that_slurms_plugin_refuses_become_resources():
+    options = "--constraint='a|b' --qos long --mail-user 'a b' --gres=gpu:1 -Mfar"
+    profile = choose_profile("slurm", None, submit_options=options)
+    assert profile.cluster.placement() == {
+        **{"constraint": "a|b", "qos": "long", "gres": "gpu:1", "clusters": "far"},
+        "slurm_extra": "--mail-user 'a b'",
+    }
+    assert profile.environment() == {"SLURM_CLUSTERS": "far"}
+
+
 @pytest.mark.parametrize("name", ["slurm", "cluster-generic"])
 def test_a_run_that_could_submit_nothing_is_refused(name, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
@@ -149,9 +167,30 @@ def test_a_run_that_could_submit_nothing_is_refused(name, tmp_path, monkeypatch)
         choose_profile(name, None).check_cluster(tmp_path / "50%")
 
 
-@pytest.mark.parametrize(("seconds", "command"), [(300, []), (0, []), (60, ["sacct"])])
-def test_accounting_is_asked_where_the_queue_forgets_soon(seconds, command, tmp_path, monkeypatch):
+@pytest.fixture
+def slurm_settings(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
+    # So that the plugin is put back as it was.
+    monkeypatch.setattr(slurm_plugin, "query_job_status", slurm_plugin.query_job_status)
+    return SimpleNamespace(jobname_prefix=None, logdir=None, status_command="squeue")
+
+
+@pytest.mark.parametrize(("seconds", "command"), [(300, "squeue"), (0, "squeue"), (60, "sacct")])
+def test_accounting_is_asked_where_the_queue_forgets_soon(
+    seconds, command, tmp_path, slurm_settings
+):
     (tmp_path / "scontrol").write_text(f"#!/bin/sh\necho 'MinJobAge       = {seconds} sec'")
     (tmp_path / "scontrol").chmod(0o755)
-    assert choose_profile("slurm", None).submission_options(tmp_path)[5:] == command
+    adapt_slurm(slurm_settings, tmp_path)
+    assert slurm_settings.status_command == command
+
+
+def test_a_job_that_stays_preempted_has_failed(tmp_path, slurm_settings):
+    def seen_as(state):
+        asking = slurm_plugin.query_job_status(f"/bin/echo '7|{state}'", logging.getLogger())
+        return asyncio.run(asking)[0]["7"]
+
+    adapt_slurm(slurm_settings, tmp_path)
+    requeued = ["RUNNING", "PREEMPTED", "PENDING", "PREEMPTED"]
+    assert list(map(seen_as, requeued)) == requeued
+    assert seen_as("PREEMPTED") == seen_as("CANCELLED by 0") == "CANCELLED"

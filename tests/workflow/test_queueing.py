@@ -1,8 +1,10 @@
 """The generic profile's commands, against stand-ins for PBS, Torque, SGE and LSF."""
 
 import json
+import re
 import shutil
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -10,9 +12,8 @@ import pytest
 from clusters.stand_ins import DIALECTS, StandIns
 
 from contagio.workflow import queueing
-from contagio.workflow.folders import receipt_file
-from contagio.workflow.store import write_text
 
+FORGOTTEN = re.compile("Unknown|has finished|not found")
 OPTIONS = {
     "pbs": "-N contagio -V -S /bin/sh -j oe -o LOG -l select=1:ncpus=4:mem=3000mb "
     "-l walltime=25:05:00 -A 0042 -q fast",
@@ -33,7 +34,7 @@ def kind(request):
 @pytest.fixture
 def results(tmp_path, monkeypatch):
     results = tmp_path / "someone's results"
-    queueing.write_commands(results)
+    queueing.write_commands(results, sys.executable)
     monkeypatch.chdir(results)
     return results
 
@@ -47,8 +48,8 @@ def scheduler(kind, results, tmp_path, monkeypatch):
 
 def jobscript(threads=4, **resources):
     resources |= {"mem_mb": 3000, "runtime": 1505}
-    job = {"threads": threads, "resources": resources, "wildcards": {"job": "work-1"}}
-    Path("job script").write_text(f"#!/bin/sh\n# properties = {json.dumps(job)}\nwork\n")
+    job = {"threads": threads, "resources": resources, "rule": "work", "wildcards": {"job": "1"}}
+    Path("job script").write_text(f"#!/bin/sh\n# properties = {json.dumps(job)}\nexit $CODE\n")
     return Path("job script")
 
 
@@ -66,32 +67,51 @@ def test_a_job_is_submitted_found_and_cancelled(kind, scheduler, results):
     assert " ".join(options).replace(log, "LOG") == OPTIONS[kind]
     assert Path(log).parent.is_dir()
     assert (flag, value) == ("-x", "two words")
-    assert (scheduler.folder / f"{scheduler.submit}.input").read_text() == script.read_text()
     scheduler.answer(scheduler.status, scheduler.dialect.queued[0])
     assert command("status", ticket) == (0, "running")
-    assert scheduler.arguments(scheduler.status)[-1] == scheduler.dialect.job_id
     assert queueing.outstanding(results) == [ticket]
     assert command("cancel", ticket, f"{kind}:18")[0] == 0
     assert scheduler.arguments(scheduler.cancel) == [scheduler.dialect.job_id, "18"]
     assert not queueing.outstanding(results)
 
 
-def test_a_job_that_leaves_the_queue_without_its_receipt_has_failed(scheduler, results):
+def test_a_job_that_leaves_the_queue_without_succeeding_has_failed(scheduler, results):
     for ended in scheduler.dialect.ended:
         for finished in (False, True):
-            receipt_file(results, "work-1").unlink(missing_ok=True)
             ticket = queueing.submit(results, jobscript())
             for queued in 2 * scheduler.dialect.queued:
                 scheduler.answer(scheduler.status, queued)
                 assert queueing.status(results, ticket) == "running"
-            scheduler.answer(scheduler.status, ended, code=1)
+            scheduler.answer(scheduler.status, ended, code=int(bool(FORGOTTEN.search(ended))))
             assert queueing.status(results, ticket) == "running"
-            if finished:
-                write_text(receipt_file(results, "work-1"), "")
+            script = scheduler.folder / f"{scheduler.submit}.input"
+            code = subprocess.call(["/bin/sh", script], env={"CODE": "0" if finished else "3"})
+            assert code == (0 if finished else 3)
             assert queueing.status(results, ticket) == ("success" if finished else "failed")
             assert not queueing.outstanding(results)
     # One that is stuck in an error would stay in the queue.
     assert scheduler.arguments(scheduler.cancel) == [scheduler.dialect.job_id]
+
+
+def test_the_scheduler_is_asked_once_for_all_jobs(scheduler, results):
+    numbers, tickets = [str(number) for number in range(20, 30)], []
+    for number in numbers:
+        scheduler.answer(scheduler.submit, scheduler.dialect.accepted.replace("17", number))
+        tickets.append(queueing.submit(results, jobscript()))
+    listed = [scheduler.dialect.queued[0].replace("17", number) for number in numbers[1:]]
+    scheduler.answer(scheduler.status, "\n".join(listed))
+    assert {queueing.status(results, ticket) for ticket in tickets} == {"running"}
+    before = scheduler.calls(scheduler.status)
+    assert [queueing.status(results, t) for t in tickets] == ["failed"] + 9 * ["running"]
+    assert scheduler.calls(scheduler.status) == before + 1
+
+
+@pytest.mark.parametrize("kind", ["lsf"])
+@pytest.mark.parametrize("job", [{"rule": "mine", "wildcards": {}}, {"groupid": "a/b"}])
+def test_a_users_own_rule_or_a_group_gets_a_modest_request(scheduler, results, job):
+    Path("script").write_text(f"# properties = {json.dumps(job | {'resources': {}})}\nwork\n")
+    queueing.submit(results, Path("script"))
+    assert "-n 1 -W 60 -M 1000MB" in " ".join(scheduler.arguments("bsub"))
 
 
 def test_a_silent_scheduler_is_waited_for_but_not_for_ever(scheduler, results, monkeypatch):

@@ -12,13 +12,12 @@ import time
 import pytest
 
 from contagio.workflow import job
-from contagio.workflow.plan import write_plan
 
 pytestmark = pytest.mark.slow
 STUDY = """\
 engine: native
 default_figures: false
-networks: {random: {generator: erdos_renyi, nodes: 3000, mean_degree: 6, measures: {only: []}}}
+networks: {random: {generator: erdos_renyi, nodes: 30000, mean_degree: 6, measures: {only: []}}}
 simulations:
   outbreak: {model: SIR, transmission_rate: 1, recovery_rate: 1, replicates: 5}
 """
@@ -38,7 +37,7 @@ def expected(run, tmp_path):
 
 
 @pytest.fixture
-def start(tmp_path):
+def start(tmp_path, interruptible):
     def start(**options):
         command = [sys.executable, "-m", "contagio", "run", "study.yaml", "--cores", "2"]
         return subprocess.Popen(
@@ -66,14 +65,13 @@ def wait_for_network(process, results):
         time.sleep(0.02)
 
 
-def test_a_failure_at_each_rename_loses_nothing(expected, plan, run, tmp_path, monkeypatch):
+def test_a_failure_at_each_rename_loses_nothing(
+    expected, plan, jobs_of, run, tmp_path, monkeypatch
+):
     """All that a job writes takes effect by a rename, so these are all the states it can leave."""
     for failing in itertools.count():
         results, renames = tmp_path / f"results{failing}", itertools.count()
-        planned = plan(STUDY, results=str(results))
-        write_plan(planned)
-        names = [each.name for each in planned.jobs]
-        names += [path.stem for path in results.glob(".work/jobs/publish*")]
+        jobs = jobs_of(plan(STUDY, results=str(results)))
 
         def rename(*paths, renames=renames, failing=failing, real=os.replace):
             if next(renames) >= failing:
@@ -81,10 +79,9 @@ def test_a_failure_at_each_rename_loses_nothing(expected, plan, run, tmp_path, m
             real(*paths)
 
         with monkeypatch.context() as patch:
-            patch.chdir(results)
             patch.setattr(os, "rename", rename)
             patch.setattr(os, "replace", rename)
-            if not any(job.main(name, "1") for name in names):
+            if not any(job.main(*arguments) for arguments in jobs):
                 break
         finished = stored(results)
         assert published(run(STUDY, results=str(results))) == expected
@@ -113,7 +110,7 @@ def test_ctrl_c_and_then_two_runs_at_once(expected, start, tmp_path):
     finished = stored(results)
     # As plain Snakemake, with a profile of the user's, leaves one when it is killed.
     (results / ".snakemake/locks").mkdir(exist_ok=True)
-    receipts = (f".work/receipts/{path.stem}\n" for path in results.glob(".work/jobs/*"))
+    receipts = (f".work/receipts/{path.stem}\n" for path in results.glob(".work/jobs/*.json"))
     (results / ".snakemake/locks/0.output.lock").write_text("".join(receipts))
     said = "".join(map(words, [start(), start()]))
     assert said.count("Waiting for another run") == said.count("Nothing to do") == 1

@@ -98,7 +98,7 @@ class Run:
 
 
 @pytest.fixture
-def with_both(slurm, tmp_path):
+def with_both(slurm, tmp_path, interruptible):
     def with_both(*stories):
         with ThreadPoolExecutor(2 * len(stories)) as pool:
             told = [
@@ -109,10 +109,7 @@ def with_both(slurm, tmp_path):
         for each in told:
             each.result()
 
-    # Tests that a script started in the background would hand on an ignored Ctrl-C.
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield with_both
-    signal.signal(signal.SIGINT, previous)
     slurm.drain()
 
 
@@ -151,7 +148,7 @@ def test_tables_match_a_local_run_though_a_job_is_cancelled(with_both, run, inst
         assert tables(run.results / "study") == local
         rules = [log.name.partition("-")[0] for log in logs.glob("*-*.log")]
         assert rules.count("simulate_contagion") == rules.count("try_samples") == 2
-        assert len(run.jobs("COMPLETED")) == len(rules) - rules.count("publish_study") <= 7
+        assert len(run.jobs("COMPLETED")) == len(rules) - rules.count("copy_report") <= 7
         assert not list(run.results.glob(".work/tickets/*"))
 
     with_both(story)

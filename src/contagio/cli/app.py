@@ -39,6 +39,9 @@ Studies = Annotated[
 Results = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The results folder. [default: results]")
 ]
+Cores = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="How many to use. [default: all]")
+]
 ScaleOption = Annotated[
     Scale | None, typer.Option(help="Which of a study's two sizes to use. [default: quick]")
 ]
@@ -89,9 +92,7 @@ def run(
     context: typer.Context,
     studies: Studies = None,
     results: Results = None,
-    cores: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="How many to use. [default: all]")
-    ] = None,
+    cores: Cores = None,
     scale: ScaleOption = None,
     profile: Annotated[
         str | None,
@@ -126,7 +127,7 @@ def run(
 ) -> None:
     """Run studies, reusing all that is stored. Options after -- go to Snakemake."""
     from contagio.cli.profiles import choose_profile
-    from contagio.cli.running import run_studies
+    from contagio.workflow.warm import start_server
 
     chosen = choose_profile(
         profile,
@@ -137,8 +138,13 @@ def run(
         job_minutes=job_minutes,
         submit_options=submit_options,
     )
+    if not (dry_run or chosen.cluster):
+        # It does its imports while this process does its own.
+        start_server()
+    from contagio.cli.running import run_and_show
+
     raise typer.Exit(
-        run_studies(_config(studies, results, scale), cores, chosen, dry_run, context.obj or [])
+        run_and_show(_config(studies, results, scale), cores, chosen, dry_run, context.obj or [])
     )
 
 
@@ -159,7 +165,7 @@ def new(file: Path) -> None:
 @app.command()
 def check(study: str, results: Results = None, scale: ScaleOption = None) -> None:
     """Validate a study, and show its steps, what is cached, and the memory that it needs."""
-    from contagio.cli.running import show_plan
+    from contagio.cli.summaries import show_plan
     from contagio.workflow.plan import make_plan
 
     show_plan(make_plan(_config([study], results, scale)))
@@ -247,12 +253,32 @@ def fetch(studies: Studies = None, scale: ScaleOption = None) -> None:
 
 
 @app.command()
+def verify(
+    folder: Annotated[Path, typer.Argument(help="A study's results, such as results/mine.")],
+    cores: Cores = None,
+    tolerance: Annotated[
+        float, typer.Option(min=0, help="The relative difference that counts as rounding.")
+    ] = 1e-9,
+) -> None:
+    """Recompute a published study without the cache, and compare all its tables."""
+    from contagio.workflow.warm import start_server
+
+    start_server()
+    from contagio.cli.verifying import verify_study
+
+    raise typer.Exit(verify_study(folder, cores, tolerance))
+
+
+@app.command()
 def clean(results: Results = None) -> None:
-    """Drop the stored artefacts that no study in the results folder uses."""
+    """Drop the stored artefacts that no study uses, and the kernels of other versions."""
+    from contagio.base.kernel_cache import prune_kernels
     from contagio.workflow.cleaning import clean as drop_unused
     from contagio.workflow.folders import WORK, lock
 
     folder = Path(_config(None, results).results)
+    if freed := prune_kernels():
+        print(f"Dropped the compiled kernels of other versions, which freed {freed / 1e6:,.1f} MB.")
     if not (folder / WORK).is_dir():
         print(f"Nothing to clean: no study has run in {folder}.")
         return

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import sys
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,8 @@ import yaml
 from contagio.base.errors import InputError, unknown
 from contagio.workflow.bundled import ROOT
 from contagio.workflow.cluster import Cluster
-from contagio.workflow.folders import WORK, scheduler_logs
-from contagio.workflow.queueing import name_slurm_jobs
-from contagio.workflow.schedulers import ask, find_scheduler
-
-# The plugin for Slurm waits up to three minutes between two looks at the queue.
-_SECONDS_THAT_SQUEUE_MUST_REMEMBER = 240
+from contagio.workflow.folders import WORK
+from contagio.workflow.schedulers import find_scheduler
 
 
 @dataclass(frozen=True)
@@ -30,7 +27,7 @@ class Profile:
 
     def options(self) -> list[str]:
         # A user's profile may say little, so the settings that Contagio relies on are repeated.
-        needed = ["--nolock", "--rerun-incomplete", "--rerun-triggers", "mtime"]
+        needed = ["--rerun-incomplete", "--rerun-triggers", "mtime"]
         jobs = ["--jobs", str(self.cluster.jobs)] if self.cluster else []
         return ["--workflow-profile", str(self.folder.absolute()), *needed, *jobs]
 
@@ -53,15 +50,10 @@ class Profile:
                     f"{path}: a cluster's job cannot use a path with {found[0]!r}; choose another"
                 )
 
-    def submission_options(self, results: Path) -> list[str]:
-        if self.settings.get("executor") != "slurm":
-            return []
-        options = ["--slurm-jobname-prefix", name_slurm_jobs(results)]
-        options += ["--slurm-logdir", str(scheduler_logs(results))]
-        age = re.search(r"^MinJobAge\s*= (\d+)", ask("scontrol", "show", "config")[1], re.MULTILINE)
-        if age and 0 < int(age[1]) < _SECONDS_THAT_SQUEUE_MUST_REMEMBER:
-            options += ["--slurm-status-command", "sacct"]
-        return options
+    def environment(self) -> dict[str, str]:
+        """Jobs that are sent to another of Slurm's clusters must also be looked for there."""
+        clusters = self.cluster and self.cluster.placement().get("clusters")
+        return {"SLURM_CLUSTERS": clusters} if clusters else {}
 
 
 def _settings_file(folder: Path) -> Path | None:
@@ -76,6 +68,17 @@ def _find(name: str | None) -> Path:
     if found := _settings_file(Path(name)) or _settings_file(personal) or shipped.get(name):
         return found
     raise unknown("profile", name, shipped)
+
+
+def _refuse_what_the_plugin_sets(options: str) -> None:
+    validation = import_module("snakemake_executor_plugin_slurm.validation")
+    for pattern, what in validation.get_forbidden_slurm_options().items():
+        if re.search(pattern, options):
+            raise InputError(
+                f"--submit-options cannot set the {what} under --profile slurm, which sets that "
+                "itself. Use --account, --queue or `-- --set-resources` where they apply, "
+                "or else --profile cluster-generic."
+            )
 
 
 def choose_profile(name: str | None, cores: int | None, **for_cluster: Any) -> Profile:
@@ -106,6 +109,8 @@ def choose_profile(name: str | None, cores: int | None, **for_cluster: Any) -> P
     if isinstance(settings.get("jobs"), int):
         given.setdefault("jobs", settings["jobs"])
     cluster = Cluster(executor, **given)
+    if extra := cluster.placement().get("slurm_extra"):
+        _refuse_what_the_plugin_sets(extra)
     for key in ("account", "queue", "submit_options"):
         if given.get(key) and not cluster.placement():
             raise InputError(

@@ -19,10 +19,11 @@ class Watch:
     def __init__(self, plan: Plan) -> None:
         self._store = plan.results / "store"
         self._waiting = [list(reversed(job.tasks)) for job in plan.jobs]
-        self._counts = Counter(task.step for task in plan.pending())
+        tasks = [task for job in plan.jobs for task in job.tasks]
+        self._counts = Counter(task.step for task in tasks)
         self._left = self._counts.copy()
         self._latest = ""
-        self._work, self._done = sum(task.seconds for task in plan.pending()) + 1, 0.0
+        self._work, self._done = sum(task.seconds for task in tasks) + 1, 0.0
 
     def look(self) -> list[str]:
         """The steps that were completed since the last look."""
@@ -64,7 +65,7 @@ def follow(plan: Plan, ended: Callable[[float], bool]) -> None:
         row, over = bar.add_task("starting", total=1), False
         while not over:
             # Each look asks a file system that may be shared about every job.
-            over = ended(0.25 + len(plan.jobs) / 100)
+            over = ended(0.25 + len(plan.jobs) / (100 if plan.cluster else 1000))
             lines, now = [f"{step} done" for step in watch.look()], time.monotonic()
             bar.update(row, completed=watch.share(), description=watch.stage(now - start))
             if not lines and now - printed > _SECONDS_BETWEEN_LINES:

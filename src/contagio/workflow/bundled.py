@@ -1,12 +1,12 @@
 """The Snakefile, rules, profiles and studies that ship with the package, and its settings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import yaml
 
-from contagio.base.errors import InputError, unknown
+from contagio.base.errors import InputError, listing, unknown
 from contagio.base.options import Names, Options
 
 _PACKAGE = Path(__file__).parents[1]
@@ -25,6 +25,21 @@ class Config(Options):
 
 def default_config() -> Config:
     return Config.parse(yaml.safe_load((ROOT / "config" / "config.yaml").read_text()))
+
+
+def workflow_config(given: Mapping[str, Any], *, is_alone: bool) -> Config:
+    """Contagio's part of Snakemake's config. Beside another workflow, other keys are that one's."""
+    if not is_alone and "contagio" not in given:
+        given = {key: value for key, value in given.items() if key in Config.key_names()}
+    own = given.get("contagio", given)
+    if not isinstance(own, Mapping):
+        raise InputError(f"should be a mapping with {listing(Config.key_names())}", "contagio")
+    if not {"title", "networks", "simulations", "mean_field", "fits"}.isdisjoint(own):
+        raise InputError(
+            "the configuration looks like a study. Name a study's file with "
+            "--config studies=FILE, and not with --configfile."
+        )
+    return Config.parse(default_config().dump() | dict(own))
 
 
 def shipped_studies() -> dict[str, Path]:

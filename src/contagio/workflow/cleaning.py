@@ -19,7 +19,8 @@ def clean(results: Path) -> tuple[int, int]:
             wanted.unlink()
     unused = [address for address in store.addresses() if address not in used]
     freed = sum(store.remove(address) for address in unused)
-    shutil.rmtree(results / WORK / "benchmarks", ignore_errors=True)
+    for name in ("benchmarks", "jobs", "logs", "plans"):
+        shutil.rmtree(results / WORK / name, ignore_errors=True)
     for folder in study_folders(results):
         for leftover in folder.rglob(".*.partial"):
             leftover.unlink()

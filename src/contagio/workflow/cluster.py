@@ -1,8 +1,11 @@
 """What a user says about a cluster, and what each job asks of it."""
 
 import math
+import shlex
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from contagio.base.errors import InputError
 
 _MOST_THREADS = 8
 _MOST_MEGABYTES_FOR_THREADS = 16_000
@@ -10,6 +13,13 @@ _MOST_MEGABYTES_FOR_THREADS = 16_000
 _OVERHEAD_MEGABYTES, _OVERHEAD_MINUTES = 1000, 10
 # A scheduler kills what exceeds its request, and the estimates are rough.
 _MEMORY_MARGIN, _TIME_MARGIN = 1.5, 3
+_SLURM_RESOURCES = {
+    **dict.fromkeys(["--constraint", "-C"], "constraint"),
+    **dict.fromkeys(["--qos", "-q"], "qos"),
+    **dict.fromkeys(["--clusters", "-M"], "clusters"),
+    **dict.fromkeys(["--gpus", "-G"], "gpu"),
+    "--gres": "gres",
+}
 
 
 class Request(NamedTuple):
@@ -53,12 +63,29 @@ class Cluster:
 
     def placement(self) -> dict[str, str]:
         """As resources, under the names that the executor reads."""
-        names = {
-            "slurm": ("slurm_account", "slurm_partition", "slurm_extra"),
-            "cluster-generic": ("account", "queue", "submit_options"),
-        }.get(str(self.executor), ())
-        values = self.account, self.queue, self.submit_options
-        return {name: value for name, value in zip(names, values, strict=False) if value}
+        if self.executor == "slurm":
+            resources = {"slurm_account": self.account, "slurm_partition": self.queue}
+            resources |= slurm_resources(self.submit_options or "")
+        elif self.executor == "cluster-generic":
+            resources = {"account": self.account, "queue": self.queue}
+            resources["submit_options"] = self.submit_options
+        else:
+            resources = {}
+        return {name: value for name, value in resources.items() if value}
+
+
+def slurm_resources(options: str) -> dict[str, str]:
+    """Snakemake's plugin refuses some of sbatch's options, and takes them as resources instead."""
+    resources, others, words = {}, [], iter(shlex.split(options))
+    for word in words:
+        flag, value = (word[:2], word[2:]) if word[1:2] != "-" else word.partition("=")[::2]
+        if flag in _SLURM_RESOURCES:
+            resources[_SLURM_RESOURCES[flag]] = value or next(words, "")
+            if not resources[_SLURM_RESOURCES[flag]]:
+                raise InputError(f"--submit-options: {flag} needs a value")
+        else:
+            others.append(word)
+    return resources | {"slurm_extra": shlex.join(others)}
 
 
 def minutes_to_ask(seconds: float, threads: int) -> int:

@@ -7,12 +7,17 @@ import sys
 from pathlib import Path
 
 from contagio.base.errors import InputError
+from contagio.workflow.store import write_text
 
 WORK = ".work"
 
 
 def job_file(results: Path, job: str) -> Path:
     return results / WORK / "jobs" / f"{job}.json"
+
+
+def publication_file(results: Path, study: str) -> Path:
+    return results / WORK / "jobs" / "studies" / f"{study}.json"
 
 
 def receipt_file(results: Path, job: str) -> Path:
@@ -27,9 +32,21 @@ def scheduler_logs(results: Path) -> Path:
     return results / WORK / "logs" / "scheduler"
 
 
-def mistake_file(results: Path) -> Path:
-    """Where a job leaves the message about a user's mistake, which no retry can mend."""
-    return results / WORK / "logs" / "mistake.txt"
+def failures(results: Path) -> Path:
+    """Where each job of the latest run that failed says why."""
+    return results / WORK / "failures"
+
+
+def _run_file(results: Path) -> Path:
+    return results / WORK / "run"
+
+
+def name_latest_run(results: Path, run: str) -> None:
+    write_text(_run_file(results), run)
+
+
+def is_latest_run(results: Path, run: str) -> bool:
+    return _run_file(results).is_file() and _run_file(results).read_text() == run
 
 
 def tickets(results: Path) -> Path:

@@ -1,21 +1,46 @@
-"""What every rule runs, inside the results folder: python -m contagio.workflow.job NAME THREADS"""
+"""What every rule runs: python -m contagio.workflow.job RESULTS ACTION ARGUMENT...
+
+The action is `compute JOB THREADS`, or `publish STUDY [FILE...]`.
+"""
 
 import json
 import os
+import resource
 import sys
+import time
+import traceback
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from contagio.base.atomic import in_words
 from contagio.base.errors import InputError
-from contagio.workflow.folders import job_file, mistake_file, receipt_file
+from contagio.workflow.folders import WORK, failures, job_file, publication_file, receipt_file
+from contagio.workflow.publishing import publish, publish_files
 from contagio.workflow.steps import STEPS, Work
-from contagio.workflow.store import DamagedArtefact, Store, write_text
-from contagio.workflow.tasks import code_digest
+from contagio.workflow.store import DamagedArtefact, Store, look_again, stamp_of, write_text
+from contagio.workflow.tasks import code_digest, digest
 
-# A line of a job's log that starts with this is all that the user needs to see.
-FAILURE = "Stopped: "
+# Sums in BLAS depend on its number of threads. These must be set before NumPy is imported.
+ONE_BLAS_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+
+
+class Failure(NamedTuple):
+    cause: Literal["mistake", "damage", "machine", "fault"]
+    """The user's mistake, a damaged store, a lack of disk or memory, or a fault in Contagio."""
+    message: str
+    job: str
+
+
+def read_failures(results: Path) -> list[Failure]:
+    """Those of the latest run."""
+    look_again(failures(results).parent, failures(results))
+    found = []
+    for path in sorted(failures(results).glob("*.json")):
+        with suppress(OSError):
+            found.append(Failure(*json.loads(path.read_text())))
+    return found
 
 
 def _require_planned_code(planned: dict[str, str]) -> None:
@@ -23,51 +48,77 @@ def _require_planned_code(planned: dict[str, str]) -> None:
     if any(code_digest(module) != code for module, code in planned.items()):
         raise InputError(
             "Contagio or one of its libraries changed while jobs were queued, or differs between "
-            "this cluster's machines. Install it once, for all of them, and run the command again."
+            "a cluster's machines. Install it once, for all of them, and run the command again."
         )
 
 
-def _run_task(task: dict[str, Any], addresses: list[str], store: Store, threads: int) -> None:
-    if store.has(task["address"]):
+def _run_task(task: dict[str, Any], orders: dict[str, Any], store: Store, threads: int) -> None:
+    address, forced_by = task["address"], orders.get("forced_by")
+    if store.has(address, forced_by):
         return
-    print(task["address"], task["context"].get("origin", ""), flush=True)
-    runner = import_module(STEPS[task["address"].partition("/")[0]].module)
-    inputs = [store.open(address) for address in addresses]
+    print(address, task["context"].get("origin", ""), flush=True)
+    runner = import_module(STEPS[address.partition("/")[0]].module)
+    inputs = [store.open(each) for each in orders["inputs"][task["inputs"]]]
     try:
-        with store.writing(task["address"]) as folder:
+        with store.writing(address, forced_by) as folder:
             runner.run(Work(task["parameters"], inputs, task["context"], folder, threads))
     except InputError as error:
-        origin = task["context"].get("origin", task["address"])
+        origin = task["context"].get("origin", address)
         raise InputError(f"{origin}{'.' if error.path else ': '}{error}") from None
 
 
-def main(name: str, threads: str) -> int:
-    # Sums in BLAS depend on its number of threads. This must precede the import of NumPy.
-    os.environ.update(
-        dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
-    )
-    job = json.loads(job_file(Path(), name).read_text())
-    store = Store(Path(), job.get("patience", 0))
-    try:
-        _require_planned_code(job.get("code", {}))
-        for task in job.get("tasks", []):
-            _run_task(task, job["inputs"][task["inputs"]], store, int(threads))
-        if study := job.get("publish"):
-            from contagio.workflow.publishing import publish
+def _compute(results: Path, name: str, threads: str) -> None:
+    orders, start = json.loads(job_file(results, name).read_text()), time.monotonic()
+    store = Store(results, orders.get("patience", 0))
+    _require_planned_code(orders.get("code", {}))
+    for task in orders.get("tasks", []):
+        _run_task(task, orders, store, int(threads))
+    # Snakemake's own benchmarks would see only the small process that waits for a warm job.
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    measured = f"{time.monotonic() - start:.2f}\t{megabytes:.0f}\t{sum(usage[:2]):.2f}"
+    write_text(results / WORK / "benchmarks" / f"{name}.tsv", f"s\tmax_rss\tcpu_time\n{measured}\n")
+    # Snakemake's touch() would also give one to a killed job that it took for finished.
+    write_text(receipt_file(results, name), "")
 
-            publish(Path(study["name"]), study["report"], study["files"])
-        # Snakemake's touch() would also give one to a killed job that it took for finished.
-        write_text(receipt_file(Path(), name), "")
+
+def _publish(results: Path, study: str, *names: str) -> None:
+    orders = json.loads(publication_file(results, study).read_text())
+    sources = {name: orders["files"][name] for name in names or orders["files"]}
+    for path, planned in orders["stamps"].items():
+        if path in (*orders["watched"], *sources.values()) and stamp_of(Path(path)) != planned:
+            raise InputError(f"{path} changed during the run; run the same command again")
+    if names:
+        publish_files(results / study, sources)
+    else:
+        publish(results / study, orders["report"], sources)
+
+
+def main(folder: str, action: str, name: str, *arguments: str) -> int:
+    os.environ.update(ONE_BLAS_THREAD)
+    results = Path(folder).absolute()
+    job = [name] if action == "compute" else [name, *arguments]
+    record = failures(results) / f"{digest(job)}.json"
+    try:
+        record.unlink(missing_ok=True)
+        (_compute if action == "compute" else _publish)(results, name, *arguments)
     except InputError as error:
-        print(f"Mistake: {error}")
-        write_text(mistake_file(Path()), str(error))
-        return 2
-    except (DamagedArtefact, OSError, MemoryError) as error:
-        print(f"{FAILURE}{in_words(error) or 'out of memory'}")
-        return 1
+        failure = Failure("mistake", str(error), name)
+    except DamagedArtefact as error:
+        failure = Failure("damage", str(error), name)
+    except (OSError, MemoryError) as error:
+        failure = Failure("machine", in_words(error) or "out of memory", name)
     except KeyboardInterrupt:
         return 130
-    return 0
+    except Exception as error:
+        traceback.print_exc()
+        failure = Failure("fault", traceback.format_exception_only(error)[-1].strip(), name)
+    else:
+        return 0
+    with suppress(OSError):
+        write_text(record, json.dumps(failure))
+    print(f"Error: {failure.message}", flush=True)
+    return 2 if failure.cause == "mistake" else 1
 
 
 if __name__ == "__main__":

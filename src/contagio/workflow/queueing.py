@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from contagio.base.errors import InputError, look_up
-from contagio.workflow.folders import WORK, receipt_file, scheduler_logs, tickets
+from contagio.workflow.folders import WORK, scheduler_logs, tickets
 from contagio.workflow.schedulers import SCHEDULERS, Submission, ask, find_scheduler
 from contagio.workflow.store import look_again, write_text
 
@@ -23,105 +23,149 @@ REFUSED = "The scheduler refused a job: "
 # Snakemake's plugin for Slurm submits by itself, so one ticket covers all jobs of that name.
 _SLURM_NAME = "slurm-name"
 _SECONDS_OF_SILENCE = 3600
+# For a rule of the user's that asks for nothing.
+_UNSTATED: dict[str, Any] = {"mem_mb": 1000, "runtime": 60, "parallel_environment": "smp"}
 
 
-def write_commands(results: Path) -> None:
+def write_commands(results: Path, python: str) -> None:
     """Snakemake cannot quote a command's path, and an install may be anywhere. These are near."""
     for name in ("submit", "status", "cancel"):
         path = results / WORK / "bin" / name
-        module = f"contagio.workflow.queueing {name}"
-        write_text(path, f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -m {module} "$@"\n')
+        # The results folder, as seen from wherever the command is called.
+        arguments = f'contagio.workflow.queueing "${{0%{WORK}/bin/*}}" {name} "$@"'
+        write_text(path, f"#!/bin/sh\nexec {shlex.quote(python)} -P -m {arguments}\n")
         if not path.stat().st_mode & 0o100:
             path.chmod(path.stat().st_mode | 0o110)
 
 
-def _issue(results: Path, ticket: str, **facts: Any) -> None:
+def _issue(results: Path, ticket: str, /, **facts: Any) -> None:
     write_text(tickets(results) / ticket, json.dumps(facts | {"results": str(results.resolve())}))
 
 
-def name_slurm_jobs(results: Path) -> str:
+def _facts(results: Path, ticket: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads((tickets(results) / ticket).read_text()))
+    except FileNotFoundError:
+        return {}
+
+
+def name_slurm_jobs(results: Path, clusters: str | None) -> str:
     """A prefix for the names of this run's jobs."""
     prefix = f"contagio-{uuid.uuid4().hex[:8]}"
-    _issue(results, f"{_SLURM_NAME}:{prefix}")
+    _issue(results, f"{_SLURM_NAME}:{prefix}", clusters=clusters)
     return prefix
+
+
+def _leaving_mark(script: str, mark: Path) -> str:
+    """Any job, a user's own or a group too, then shows that it succeeded, without accounting."""
+    head = re.match(r"(#.*\n)*", script)
+    assert head
+    return f"{head[0]}(\n{script[head.end() :]}\n) && : >{shlex.quote(str(mark.absolute()))}\n"
+
+
+def _name_of(job: dict[str, Any]) -> str:
+    words = [job.get("rule") or job.get("groupid"), *job.get("wildcards", {}).values()]
+    return re.sub(r"[^\w.-]", "_", "-".join(map(str, words)))[:200]
 
 
 def submit(results: Path, jobscript: Path) -> str:
     script = jobscript.read_text()
     job = json.loads(script.partition("# properties = ")[2].partition("\n")[0])
-    resources, name = job["resources"], job["wildcards"]["job"]
+    resources = _UNSTATED | job["resources"]
     kind = resources.get("scheduler") or find_scheduler()
     if kind is None:
         raise InputError("there is no sbatch, qsub or bsub on this machine")
     scheduler = look_up("scheduler", kind, SCHEDULERS)
-    log = scheduler_logs(Path()) / name / f"{time.time_ns()}.log"
-    (results / log).parent.mkdir(parents=True, exist_ok=True)
-    environment = resources.get("parallel_environment", "smp")
-    size = job["threads"], resources["mem_mb"], resources["runtime"]
-    command = scheduler.submit(Submission(*size, str(log), environment))
+    log = scheduler_logs(results) / _name_of(job) / f"{time.time_ns()}.log"
+    log.parent.mkdir(parents=True, exist_ok=True)
+    # A group's threads are among its resources.
+    threads = job.get("threads") or resources.get("_cores", 1)
+    size = int(threads), int(resources["mem_mb"]), int(resources["runtime"])
+    command = scheduler.submit(Submission(*size, str(log), resources["parallel_environment"]))
     for flag, key in (scheduler.account_flag, "account"), (scheduler.queue_flag, "queue"):
         command += [flag, str(resources[key])] if key in resources else []
     command += shlex.split(resources.get("submit_options", ""))
-    accepted, answer = ask(*command, script=script)
+    mark = log.with_suffix(".done")
+    accepted, answer = ask(*command, script=_leaving_mark(script, mark))
     found = re.search(scheduler.job_id, answer, re.MULTILINE)
     if not accepted or not found:
         raise InputError(" ".join(answer.split()) or f"{command[0]} gave no job id")
     ticket = f"{kind}:{found[1]}"
-    _issue(results, ticket, job=name)
+    _issue(results, ticket, mark=str(mark.absolute()), clusters=found.groupdict().get("cluster"))
     return ticket
 
 
-def _is_queued(ticket: str) -> bool | None:
-    """None if the scheduler does not say."""
-    kind, _, job_id = ticket.partition(":")
-    scheduler = SCHEDULERS[kind]
-    answer = ask(*scheduler.status, job_id)[1]
-    if re.search(scheduler.ended, answer, re.MULTILINE):
-        return False
-    return True if re.search(scheduler.listed, answer, re.MULTILINE) else None
+def _by_scheduler(results: Path, chosen: list[str]) -> dict[tuple[str, str | None], list[str]]:
+    """The jobs' ids, by the kind of scheduler and any other cluster that has them."""
+    ids: dict[tuple[str, str | None], list[str]] = {}
+    for ticket in chosen:
+        kind, _, job_id = ticket.partition(":")
+        ids.setdefault((kind, _facts(results, ticket).get("clusters")), []).append(job_id)
+    return ids
+
+
+def _is_queued(results: Path, ticket: str) -> bool | None:
+    """Snakemake asks for one job at a time. The scheduler is asked for all, once in each round.
+
+    Each of its answers is used once, so a job's second question starts the next round.
+    """
+    path = results / WORK / "queue.json"
+    answers: dict[str, bool | None] = json.loads(path.read_text()) if path.exists() else {}
+    if ticket not in answers:
+        answers = {
+            f"{kind}:{job_id}": queued
+            for (kind, clusters), ids in _by_scheduler(results, outstanding(results)).items()
+            if kind in SCHEDULERS
+            for job_id, queued in SCHEDULERS[kind].queued(ids, clusters).items()
+        }
+    queued = answers.pop(ticket, None)
+    write_text(path, json.dumps(answers))
+    return queued
 
 
 def status(results: Path, ticket: str) -> str:
-    """A job has failed if it left the queue without its receipt. This needs no accounting."""
-    path = tickets(results) / ticket
-    if not path.is_file():
+    """A job has failed if it left the queue without its mark."""
+    if not (facts := _facts(results, ticket)):
         return "failed"
-    facts = json.loads(path.read_text())
-    if queued := _is_queued(ticket):
-        _issue(results, ticket, job=facts["job"])
+    missed = facts.pop("missed", None)
+    if queued := _is_queued(results, ticket):
+        _issue(results, ticket, **facts)
         return "running"
-    receipt = receipt_file(results, facts["job"])
-    look_again(receipt.parent)
-    if receipt.exists():
-        path.unlink()
+    mark = Path(facts["mark"])
+    look_again(mark.parent)
+    if mark.exists():
+        mark.unlink()
+        (tickets(results) / ticket).unlink()
         return "success"
-    # The receipt may be slow to show, and the scheduler slow to list a new job, so look twice.
-    missed = facts.get("missed", time.time())
-    if "missed" not in facts or (queued is None and time.time() - missed < _SECONDS_OF_SILENCE):
-        _issue(results, ticket, job=facts["job"], missed=missed)
+    # The mark may be slow to show, and the scheduler slow to list a new job, so look twice.
+    if missed is None or (queued is None and time.time() - missed < _SECONDS_OF_SILENCE):
+        _issue(results, ticket, **facts, missed=missed or time.time())
         return "running"
     cancel(results, [ticket])
     return "failed"
 
 
-def _cancel_by_name(prefix: str) -> bool:
-    listed, jobs = ask("squeue", "--noheader", "--user", getpass.getuser(), "--format=%i %j")
-    ids = re.findall(rf"^(\d\S*) {prefix}_", jobs, re.MULTILINE)
-    return listed and (not ids or ask("scancel", "--quiet", *ids)[0])
+def _cancel_by_name(prefix: str, clusters: str | None) -> bool:
+    for cluster in (clusters or "").split(","):
+        squeue = "squeue", "--noheader", "--all", "--user", getpass.getuser(), "--format=%i %j"
+        listed, jobs = ask(*squeue, clusters=cluster)
+        ids = re.findall(rf"^(\d\S*) {prefix}_", jobs, re.MULTILINE)
+        if not listed or (ids and not ask("scancel", "--quiet", *ids, clusters=cluster)[0]):
+            return False
+    return True
 
 
 def cancel(results: Path, chosen: list[str]) -> list[str]:
     """Returns the tickets for which the scheduler could not be reached."""
     left = []
-    for kind in {ticket.partition(":")[0] for ticket in chosen}:
-        alike = [ticket for ticket in chosen if ticket.startswith(f"{kind}:")]
-        ids = [ticket.partition(":")[2] for ticket in alike]
+    for (kind, clusters), ids in _by_scheduler(results, chosen).items():
         if kind == _SLURM_NAME:
-            reached = all(map(_cancel_by_name, ids))
+            reached = all(_cancel_by_name(prefix, clusters) for prefix in ids)
         else:
             # These commands also fail for a job that has ended.
-            reached = ask(SCHEDULERS[kind].cancel, *ids)[0] or _is_queued(alike[0]) is not None
-        left += [] if reached else alike
+            reached = ask(SCHEDULERS[kind].cancel, *ids, clusters=clusters)[0]
+            reached = reached or None not in SCHEDULERS[kind].queued(ids, clusters).values()
+        left += [] if reached else [f"{kind}:{job_id}" for job_id in ids]
     for ticket in set(chosen) - set(left):
         (tickets(results) / ticket).unlink(missing_ok=True)
     return left
@@ -129,20 +173,19 @@ def cancel(results: Path, chosen: list[str]) -> list[str]:
 
 def outstanding(results: Path) -> list[str]:
     """The tickets of this folder. Those that were copied with it belong to the original."""
+    names = sorted(path.name for path in tickets(results).glob("*:*"))
     return [
-        path.name
-        for path in sorted(tickets(results).glob("*:*"))
-        if json.loads(path.read_text())["results"] == str(results.resolve())
+        name for name in names if _facts(results, name).get("results") == str(results.resolve())
     ]
 
 
-def main(command: str, *arguments: str) -> int:
-    """Snakemake runs these in the results folder."""
+def main(folder: str, command: str, *arguments: str) -> int:
+    results = Path(folder)
     if command == "cancel":
-        return bool(cancel(Path(), list(arguments)))
+        return bool(cancel(results, list(arguments)))
     try:
         given = arguments[0]
-        print(submit(Path(), Path(given)) if command == "submit" else status(Path(), given))
+        print(submit(results, Path(given)) if command == "submit" else status(results, given))
     except InputError as error:
         print(f"{REFUSED}{error}")
         return 2

@@ -1,7 +1,9 @@
 """How to submit, find and cancel a job on each scheduler that the generic profile knows."""
 
+import getpass
 import math
 import os
+import re
 import shutil
 import subprocess
 from collections.abc import Callable
@@ -32,11 +34,23 @@ class Scheduler:
     account_flag: str
     queue_flag: str
     job_id: str
-    status: tuple[str, ...]
-    ended: str
-    """Also a job that is stuck in an error, and would never start."""
+    status: Callable[[list[str]], list[str]]
+    """One command that lists these jobs, and perhaps others."""
     listed: str
+    """A job's id, and then what is said of it."""
+    ended: str
+    """In what is said of a job. Also one that is stuck in an error, and would never start."""
+    unknown: str | None
+    """What the command says if it fails merely because the scheduler has forgotten a job."""
     cancel: str
+
+    def queued(self, ids: list[str], clusters: str | None = None) -> dict[str, bool | None]:
+        """For each job, whether it waits or runs; None if the scheduler does not say."""
+        succeeded, answer = ask(*self.status(ids), clusters=clusters)
+        said = dict(re.findall(self.listed, answer, re.MULTILINE))
+        answered = succeeded or bool(self.unknown and re.search(self.unknown, answer))
+        absent = False if answered else None
+        return {job: not re.search(self.ended, said[job]) if job in said else absent for job in ids}
 
 
 def _sbatch(job: Submission) -> list[str]:
@@ -59,9 +73,10 @@ def _pbs(resources: str) -> Scheduler:
         account_flag="-A",
         queue_flag="-q",
         job_id=r"^(\d+(?:\.\S+)?)$",
-        status=("qstat", "-f"),
-        ended=r"job_state = [CF]\b|Unknown Job Id|Job has finished|too many failed attempts",
-        listed=r"job_state = ",
+        status=lambda ids: ["qstat", "-f", *ids],
+        listed=r"^Job Id: (\S+)((?:\n[ \t].*)*)",
+        ended=r"job_state = [CF]\b|too many failed attempts",
+        unknown=r"Unknown Job Id|Job has finished",
         cancel="qdel",
     )
 
@@ -89,11 +104,19 @@ SCHEDULERS = {
         submit=_sbatch,
         account_flag="--account",
         queue_flag="--partition",
-        job_id=r"^(\d+)(?:;\S+)?$",
-        status=("squeue", "--noheader", "--states=all", "--format=state %T", "--jobs"),
-        ended=r"^state (BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY"
-        r"|PREEMPTED|TIMEOUT)|Invalid job id",
-        listed=r"^state ",
+        job_id=r"^(\d+)(?:;(?P<cluster>\S+))?$",
+        status=lambda _: [
+            "squeue",
+            "--noheader",
+            "--all",
+            "--format=%i %T",
+            "--user",
+            getpass.getuser(),
+        ],
+        listed=r"^(\d+) (\w+)$",
+        ended=r"BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY"
+        r"|PREEMPTED|TIMEOUT",
+        unknown=None,
         cancel="scancel",
     ),
     "pbs": _pbs("select=1:ncpus={threads}:mem={megabytes}mb"),
@@ -103,9 +126,10 @@ SCHEDULERS = {
         account_flag="-P",
         queue_flag="-q",
         job_id=r"^(\d+)$",
-        status=("qstat", "-j"),
-        ended=r"Following jobs do not exist|^error reason",
-        listed=r"^job_number:",
+        status=lambda _: ["qstat", "-u", getpass.getuser()],
+        listed=r"^ *(\d+) +\S+ +\S+ +\S+ +(\w+)",
+        ended=r"E",
+        unknown=None,
         cancel="qdel",
     ),
     "lsf": Scheduler(
@@ -113,20 +137,25 @@ SCHEDULERS = {
         account_flag="-P",
         queue_flag="-q",
         job_id=r"^Job <(\d+)> is submitted",
-        status=("bjobs", "-noheader", "-o", "stat"),
-        ended=r"^(DONE|EXIT|ZOMBI)\b|> is not found",
-        listed=r"^(PEND|PROV|RUN|WAIT|[PSU]SUSP)\b",
+        status=lambda ids: ["bjobs", "-noheader", "-o", "jobid stat", *ids],
+        listed=r"^(\d+) +(\w+)",
+        ended=r"DONE|EXIT|ZOMBI",
+        unknown=r"> is not found",
         cancel="bkill",
     ),
 }
 
 
-def ask(*command: str, script: str = "") -> tuple[bool, str]:
-    """Whether a scheduler's command succeeded, and all that it printed."""
+def ask(*command: str, script: str = "", clusters: str | None = None) -> tuple[bool, str]:
+    """Whether a scheduler's command succeeded, and all that it printed.
+
+    `clusters` are those of Slurm's that it is meant for, if not this one.
+    """
     try:
         done = subprocess.run(
             command,
             input=script,
+            env=os.environ | ({"SLURM_CLUSTERS": clusters} if clusters else {}),
             capture_output=True,
             text=True,
             errors="replace",

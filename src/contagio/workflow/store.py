@@ -9,12 +9,17 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
+
+import zstandard
 
 from contagio.base.atomic import replacing, temporary_beside
 
 FORMAT = 1
 _RECORD = "artefact.json"
-DAMAGED = "is missing or damaged; run the same command again"
+_COMPRESSED = ".zst"
+# A file's size and checksum.
+Stamp = list[int]
 
 
 class DamagedArtefact(Exception):
@@ -27,6 +32,16 @@ def checksum(path: Path) -> int:
         while block := file.read(1 << 20):
             total = zlib.crc32(block, total)
     return total
+
+
+def stamp_of(path: Path) -> Stamp | None:
+    return [path.stat().st_size, checksum(path)] if path.is_file() else None
+
+
+def _compress(path: Path) -> None:
+    with path.open("rb") as plain, Path(f"{path}{_COMPRESSED}").open("wb") as packed:
+        zstandard.ZstdCompressor().copy_stream(plain, packed)
+    path.unlink()
 
 
 def write_text(path: Path, text: str) -> None:
@@ -51,19 +66,42 @@ class Store:
         self._patience = patience
         self._verified: set[str] = set()
 
-    def files(self, address: str) -> dict[str, list[int]] | None:
-        """The size and checksum of each file, if the artefact is there and of the right size."""
-        folder = self.root / address
+    def _record(self, address: str) -> dict[str, Any] | None:
+        """The artefact's record, if its files are there and of the right size."""
+        folder = f"{self.root}/{address}"
         try:
-            record = json.loads((folder / _RECORD).read_text())
-            files: dict[str, list[int]] = record["files"]
-            whole = all((folder / name).stat().st_size == size for name, (size, _) in files.items())
-            return files if whole and record["format"] == FORMAT else None
-        except (OSError, ValueError, KeyError, TypeError):
+            with open(f"{folder}/{_RECORD}", "rb") as file:  # noqa: PTH123 (Path is slow for this)
+                record: dict[str, Any] = json.load(file)
+            sizes = {name: Path(folder, name).stat().st_size for name in record["files"]}
+            whole = all(sizes[name] == size for name, (size, _) in record["files"].items())
+            return record if whole and record["format"] == FORMAT else None
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
             return None
 
-    def has(self, address: str) -> bool:
-        return self.files(address) is not None
+    def files(self, address: str) -> dict[str, Stamp] | None:
+        record = self._record(address)
+        return None if record is None else dict(record["files"])
+
+    def has(self, address: str, forced_by: str | None = None) -> bool:
+        """If a run forces it to be made again, only that run's own artefact counts."""
+        record = self._record(address)
+        return record is not None and forced_by in (None, record.get("forced_by"))
+
+    def stamp(self, source: str) -> Stamp | None:
+        """Of the copy that `copy_out` would make of "step/key/file"."""
+        address, _, name = source.rpartition("/")
+        record = self._record(address) or {}
+        stamp: Stamp | None = (record.get("files", {}) | record.get("compressed", {})).get(name)
+        return stamp
+
+    def copy_out(self, source: str, target: Path) -> None:
+        address, _, name = source.rpartition("/")
+        folder = self.open(address)
+        if (folder / name).exists():
+            shutil.copyfile(folder / name, target)
+            return
+        with (folder / f"{name}{_COMPRESSED}").open("rb") as packed, target.open("wb") as plain:
+            zstandard.ZstdDecompressor().copy_stream(packed, plain)
 
     def _awaited(self, address: str, seconds: float) -> dict[str, list[int]] | None:
         folder, deadline = self.root / address, time.monotonic() + seconds
@@ -86,7 +124,9 @@ class Store:
                 self.remove(address)
                 files = None
             if files is None:
-                raise DamagedArtefact(f"store/{address} {DAMAGED}")
+                raise DamagedArtefact(
+                    f"store/{address} is missing or damaged; run the same command again"
+                )
             self._verified.add(address)
         return folder
 
@@ -96,16 +136,25 @@ class Store:
                 self.open(address)
 
     @contextmanager
-    def writing(self, address: str) -> Iterator[Path]:
+    def writing(self, address: str, forced_by: str | None = None) -> Iterator[Path]:
+        """A folder to fill. Its CSV files, which are only ever copied out, are then compressed."""
         folder = self.root / address
         temporary = temporary_beside(folder)
         temporary.mkdir()
         try:
             yield temporary
-            paths = sorted(path for path in temporary.rglob("*") if path.is_file())
-            files = {str(p.relative_to(temporary)): [p.stat().st_size, checksum(p)] for p in paths}
-            (temporary / _RECORD).write_text(json.dumps({"format": FORMAT, "files": files}))
-            self._adopt(temporary, address)
+            compressed = {path.name: stamp_of(path) for path in sorted(temporary.glob("*.csv"))}
+            for name in compressed:
+                _compress(temporary / name)
+            files = {path.name: stamp_of(path) for path in sorted(temporary.iterdir())}
+            record = {"format": FORMAT, "files": files, "compressed": compressed}
+            (temporary / _RECORD).write_text(json.dumps(record | {"forced_by": forced_by}))
+            if forced_by and self.has(address):
+                # File by file, so that another study's job never finds it absent.
+                for name in [*files, _RECORD]:
+                    (temporary / name).replace(folder / name)
+            else:
+                self._adopt(temporary, address)
         finally:
             shutil.rmtree(temporary, ignore_errors=True)
 

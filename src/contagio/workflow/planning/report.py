@@ -2,7 +2,9 @@
 
 import platform
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from contagio.base.errors import InputError
@@ -19,7 +21,9 @@ from contagio.workflow.planning.resolved import (
     resolved_study,
     simulation_files,
 )
+from contagio.workflow.publishing import is_users_own
 from contagio.workflow.steps.parts import part_of
+from contagio.workflow.store import Stamp, stamp_of
 from contagio.workflow.study.entries import FORMAT, TABLE_SECTIONS, Study, is_calibration
 from contagio.workflow.tasks import Task, library_versions
 
@@ -27,11 +31,21 @@ from contagio.workflow.tasks import Task, library_versions
 @dataclass(frozen=True)
 class PlannedStudy:
     name: str
+    path: Path
     tasks: dict[str, Task]
     report: str
     files: dict[str, str]
     """For each file of its results folder, the one to copy: in the store, or the user's own."""
     notes: list[str]
+    reads: dict[str, Stamp | None]
+    """The user's own files, the study among them, by their absolute paths."""
+
+    @cached_property
+    def files_by_artefact(self) -> dict[str, list[str]]:
+        names: dict[str, list[str]] = {}
+        for name, source in self.files.items():
+            names.setdefault(source.rpartition("/")[0], []).append(name)
+        return names
 
 
 def _claims(context: Context) -> list[tuple[dict[str, Any], bool]]:
@@ -155,4 +169,7 @@ def plan_report(context: Context, figures: dict[str, str]) -> PlannedStudy:
         file: f"{report}/{file}"
         for file in ("claims.csv", "study.yaml", "report.html", "provenance.json")
     }
-    return PlannedStudy(name, context.graph.tasks, report, files, notes)
+    path = context.document.path
+    read = [str(path.absolute()), *filter(is_users_own, files.values())]
+    stamps = {file: stamp_of(Path(file)) for file in read}
+    return PlannedStudy(name, path, context.graph.tasks, report, files, notes, stamps)

@@ -1,6 +1,8 @@
-"""Batching tasks into Snakemake jobs, since each costs a second or two, or a wait in a queue."""
+"""Batching a study's tasks into Snakemake jobs. The batches do not depend on what is stored."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -21,10 +23,16 @@ Stage = tuple[str, list[Task]]
 
 @dataclass(frozen=True)
 class Job:
-    name: str
     rule: str
+    label: str
+    """Its study and entry, and a number if the entry has several jobs of this rule."""
     tasks: list[Task]
     needs: list[str]
+    """The names of the jobs that make its inputs."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.rule}-{self.label}"
 
     @property
     def seconds(self) -> float:
@@ -32,31 +40,47 @@ class Job:
 
     @property
     def megabytes(self) -> int:
-        return math.ceil(_BASE_MEGABYTES + max(task.megabytes for task in self.tasks))
+        return math.ceil(_BASE_MEGABYTES + max((task.megabytes for task in self.tasks), default=0))
 
     @property
     def useful_threads(self) -> int:
-        if self.rule not in _THREADED_RULES:
+        if self.rule not in _THREADED_RULES or not self.tasks:
             return 1
         ranges = (task.parameters.get("replicates", [_MOST_THREADS]) for task in self.tasks)
         replicates = max(len(range(*each)) for each in ranges)
         return min(math.ceil(self.seconds / 2), replicates, _MOST_THREADS)
 
 
-def batch(tasks: Iterable[Task], cluster: Cluster | None = None) -> list[Job]:
-    """Jobs for these tasks, which come each after its inputs. Other inputs are already stored."""
-    stages = _stages(tasks)
-    jobs, job_of = [], dict[str, str]()
-    for rule, members in _grouped(stages, cluster) if cluster else stages:
+def batch(study: str, tasks: Iterable[Task], cluster: Cluster | None = None) -> list[Job]:
+    """Jobs for these tasks. Both come each after its inputs."""
+    stages, parts = _stages(tasks), []
+    for rule, members in _grouped(stages, cluster) if cluster else _by_entry(stages):
         total = _seconds(members)
         count = cluster.job_count(total) if cluster else _local_job_count(total)
         for part in _split(members, 1 if rule == _GROUP_RULE else count):
-            name = f"{rule}-{digest([task.address for task in part])[:12]}"
-            inputs = set[str]().union(*(task.inputs for task in part))
-            needs = {job_of[address] for address in inputs if address in job_of}
-            jobs.append(Job(name, rule, part, sorted(needs)))
-            job_of |= {task.address: name for task in part}
+            parts.append((rule, _label(study, part), part))
+    alike, seen = Counter(part[:2] for part in parts), Counter[tuple[str, str]]()
+    jobs, job_of = [], dict[str, str]()
+    for rule, label, part in parts:
+        seen[rule, label] += 1
+        number = f".{seen[rule, label]}" if alike[rule, label] > 1 else ""
+        inputs = set[str]().union(*(task.inputs for task in part))
+        needs = {job_of[address] for address in inputs - {task.address for task in part}}
+        jobs.append(Job(rule, label + number, part, sorted(needs)))
+        job_of |= dict.fromkeys((task.address for task in part), jobs[-1].name)
     return jobs
+
+
+def _label(study: str, tasks: list[Task]) -> str:
+    entries = {task.entry for task in tasks}
+    entry = entries.pop() if len(entries) == 1 else ""
+    return f"{_plain_name(study)}.{_plain_name(entry)}" if entry else _plain_name(study)
+
+
+def _plain_name(name: str) -> str:
+    """One that is safe in a path, on a command line, and where file names ignore case."""
+    plain = re.sub(r"[^a-z0-9_-]", "_", name.lower())[:60]
+    return name if plain == name and not name.isdecimal() else f"{plain}-{digest(name)[:6]}"
 
 
 def _seconds(tasks: list[Task]) -> float:
@@ -76,6 +100,20 @@ def _stages(tasks: Iterable[Task]) -> list[Stage]:
         stage_of[task.address] = stage
         stages.setdefault(stage, []).append(task)
     return [(RULES[rule], members) for (_, rule), members in sorted(stages.items())]
+
+
+def _by_entry(stages: list[Stage]) -> Iterator[Stage]:
+    """On one machine jobs are cheap, so each entry has its own, and a target needs no others."""
+    for rule, members in stages:
+        place_of: dict[str, tuple[int, str]] = {}
+        parts: dict[tuple[int, str], list[Task]] = {}
+        for task in members:
+            # Two entries may each use a task of the other, and their jobs must form no circle.
+            before = filter(None, set(map(place_of.get, task.inputs)))
+            depth = max((depth + (entry != task.entry) for depth, entry in before), default=0)
+            place_of[task.address] = depth, task.entry
+            parts.setdefault((depth, task.entry), []).append(task)
+        yield from ((rule, part) for _, part in sorted(parts.items()))
 
 
 def _grouped(stages: list[Stage], cluster: Cluster) -> Iterator[Stage]:
