@@ -252,3 +252,9 @@ def test_verify(here):
     assert "tables/cold.csv:\n  is missing" in said
     assert "Not verified: 2 of" in said
     assert "such as received" in here.snakemake("verify", ".", module="contagio", code=2)
+
+
+def test_snakemakes_lint_misses_only_conda_environments(here):
+    """Jobs run in the Python that Contagio is installed in, whose versions are in the keys."""
+    lints = re.findall(r"^ +\* (.*):$", here.snakemake("--lint", *ALONE, code=1), re.MULTILINE)
+    assert set(lints) == {"Specify a conda environment or container for each rule."}

@@ -4,12 +4,14 @@ import itertools
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from contagio.base.arrays import Ints
 from contagio.base.errors import InputError, listing, unknown
 from contagio.base.packing import load_arrays, save_arrays
 
@@ -35,8 +37,8 @@ class Table:
     ) -> "Table":
         """Columns without values, but for all combinations of the keys' values if given."""
         values = keys.values() if isinstance(keys, Mapping) else [[np.nan]] * len(keys)
-        rows = [[*labels, *[np.nan] * len(measures)] for labels in itertools.product(*values)]
-        return cls(pd.DataFrame(rows, columns=[*keys, *measures]), tuple(keys))
+        typed: Any = tuple(tuple((type(value), value) for value in each) for each in values)
+        return _outline(tuple(keys), typed, tuple(measures))
 
     def require(self, column: str, *path: str | int) -> None:
         if column not in self.frame:
@@ -92,11 +94,13 @@ class Table:
     def where(self, conditions: Mapping[str, Any], *path: str | int) -> "Table":
         return Table(self.frame[self.matches(conditions, *path)].reset_index(drop=True), self.keys)
 
-    def clusters(self, rows: "pd.Series[bool]") -> Any:
+    def clusters(self, rows: "pd.Series[bool] | Ints") -> Any:
         """For runs that share a network replicate or an earlier run: which, else None."""
         for key in ("network_replicate", "start"):
-            if key in self.keys and self.frame[key][rows].nunique() > 1:
-                return self.frame[key][rows].to_numpy()
+            if key in self.keys:
+                values = self.frame[key].to_numpy()[np.asarray(rows)]
+                if len(pd.unique(values[pd.notna(values)])) > 1:
+                    return values
         return None
 
     def cell(self, where: Mapping[str, Any], column: str) -> tuple[float, float]:
@@ -111,20 +115,43 @@ class Table:
     def varying_keys(self) -> list[str]:
         return [key for key in self.keys if self.frame[key].nunique(dropna=False) > 1]
 
-    def groups(self, by: Sequence[str]) -> list[tuple[dict[str, Any], "Table"]]:
-        """The rows for each combination of values, in order of first appearance."""
+    def group_rows(self, by: Sequence[str]) -> list[tuple[dict[str, Any], Ints]]:
+        """The rows' positions for each combination of values, in order of first appearance."""
         if not by:
-            return [({}, self)]
-        return [
-            ({key: rows[key].iloc[0] for key in by}, Table(rows.reset_index(drop=True), self.keys))
-            for _, rows in self.frame.groupby(list(by), sort=False, dropna=False)
-        ]
+            return [({}, np.arange(len(self.frame)))]
+        group = self.frame.groupby(list(by), sort=False, dropna=False).ngroup().to_numpy()
+        parts = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group)))[:-1]
+        columns = {key: self.frame[key].array for key in by}
+        return [({key: column[at[0]] for key, column in columns.items()}, at) for at in parts]
 
-    def labelled(self, labels: Mapping[str, Any]) -> "Table":
-        """This table with further keys in front."""
-        front = pd.DataFrame({k: [value] * len(self.frame) for k, value in labels.items()})
-        front.index = self.frame.index
-        return Table(pd.concat([front, self.frame], axis=1), (*labels, *self.keys))
+    def rows(self, positions: Ints) -> "Table":
+        return Table(self.frame.iloc[positions].reset_index(drop=True), self.keys)
+
+    def groups(self, by: Sequence[str]) -> list[tuple[dict[str, Any], "Table"]]:
+        return [(labels, self.rows(positions)) for labels, positions in self.group_rows(by)]
+
+    def labelled(self, *labels: Mapping[str, Any]) -> "Table":
+        """This table with further keys in front, once for each set of their values."""
+        frame, rows = self.frame, len(self.frame)
+        if len(labels) > 1:
+            frame = frame.iloc[np.tile(np.arange(rows), len(labels))].reset_index(drop=True)
+        front = pd.DataFrame(
+            {k: [each[k] for each in labels for _ in range(rows)] for k in labels[0]}
+        )
+        front.index = frame.index
+        return Table(pd.concat([front, frame], axis=1), (*labels[0], *self.keys))
+
+
+# The points of a sweep mostly have one outline, and pandas is slow to build each.
+@lru_cache(maxsize=256)
+def _outline(
+    keys: tuple[str, ...],
+    values: tuple[tuple[tuple[type, Any], ...], ...],
+    measures: tuple[str, ...],
+) -> Table:
+    labels = itertools.product(*([value for _, value in each] for each in values))
+    rows = [[*each, *[np.nan] * len(measures)] for each in labels]
+    return Table(pd.DataFrame(rows, columns=[*keys, *measures]), keys)
 
 
 def stack(tables: Iterable[Table]) -> Table:

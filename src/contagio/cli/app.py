@@ -1,5 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that --help is quick."""
 
+import atexit
+import gc
 import json
 import math
 import os
@@ -288,6 +290,9 @@ def clean(results: Results = None) -> None:
 
 
 def main() -> None:
+    # Imports and plans make many objects and little garbage, so collecting often wastes time.
+    gc.set_threshold(200_000, 20, 100)
+    atexit.register(gc.freeze)
     arguments = sys.argv[1:]
     split = arguments.index("--") if "--" in arguments and arguments[0] == "run" else len(arguments)
     try:

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, field_validator
@@ -103,7 +105,26 @@ class Parameters(Options):
         return round(steps)
 
     def compartment_model(self) -> CompartmentModel:
-        return _Resolver(self).resolve()
+        return _resolved(_Identity(self))
+
+
+@dataclass(frozen=True, eq=False)
+class _Identity:
+    """Stands for one object in a cache. Kept on the object itself, a value would pass to copies."""
+
+    parameters: Parameters
+
+    def __hash__(self) -> int:
+        return id(self.parameters)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Identity) and other.parameters is self.parameters
+
+
+@lru_cache(maxsize=4)
+def _resolved(identity: _Identity) -> CompartmentModel:
+    """Planning asks several times over for the model of each point."""
+    return _Resolver(identity.parameters).resolve()
 
 
 def overlay(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

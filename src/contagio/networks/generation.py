@@ -1,6 +1,9 @@
 """Drawing a network from a family."""
 
+import warnings
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 from contagio.base.arrays import Ints
@@ -10,7 +13,11 @@ from contagio.base.streams import stream
 from contagio.networks.assembly import MOST_LINKS, MOST_NODES, assemble, with_times
 from contagio.networks.generators import GENERATORS
 from contagio.networks.generators.family import Engine, Family
-from contagio.networks.graph_tool_bridge import HOW_TO_INSTALL, find_graph_tool
+from contagio.networks.graph_tool_bridge import (
+    find_graph_tool,
+    graph_tool_trouble,
+    how_to_get_graph_tool,
+)
 from contagio.networks.network import Network
 
 EngineChoice = Literal["auto", "native", "graph-tool"]
@@ -29,7 +36,8 @@ def generate(
     """A network from the named generator. The same seed and engine give the same network."""
     call = _Call.parse({"seed": seed, "engine": engine})
     family = parse_family(generator, parameters)
-    return draw_network(family, choose_engine(family, call.engine), call.seed)
+    chosen = choose_engine(family, call.engine, partial(warnings.warn, stacklevel=3))
+    return draw_network(family, chosen, call.seed)
 
 
 def parse_family(generator: object, parameters: dict[str, Any]) -> Family:
@@ -49,16 +57,20 @@ def matched_family(generator: object, parameters: dict[str, Any], degrees: Ints)
     return look_up("generator", generator, GENERATORS, "generator").matching(degrees)
 
 
-def choose_engine(family: Family, choice: EngineChoice) -> Engine:
+def choose_engine(family: Family, choice: EngineChoice, tell: Callable[[str], None]) -> Engine:
+    """`tell` gets what the user should know of the choice."""
     if choice == "auto":
         suits = family.has_graph_tool() and family.size()[0] <= MOST_GRAPH_TOOL_NODES
+        if suits and (trouble := graph_tool_trouble()):
+            tell(f"The native engine stands in, and draws other networks: {trouble}")
         return "graph-tool" if suits and find_graph_tool() else "native"
     if choice == "graph-tool" and not family.has_graph_tool():
         raise InputError(
             "this graph-tool has no sound generator of that family; use auto", "engine"
         )
     if choice == "graph-tool" and not find_graph_tool():
-        raise InputError(f"graph-tool was not found. Use native. Or: {HOW_TO_INSTALL}", "engine")
+        problem = f"graph-tool was not found. Use native. Or: {how_to_get_graph_tool()}"
+        raise InputError(problem, "engine")
     return choice
 
 

@@ -15,7 +15,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,10 +25,8 @@ from contagio.base.errors import InputError
 _WORKER = Path(__file__).with_suffix("") / "worker.py"
 _VARIABLE = "CONTAGIO_GRAPH_TOOL_PYTHON"
 _turn = threading.Lock()
-HOW_TO_INSTALL = (
-    "Install it (sudo apt-get install --no-install-recommends python3-graph-tool, or with conda) "
-    f"and, if it lives in another Python, name that in {_VARIABLE}."
-)
+# The last is where ./run puts conda-forge's build, if it cannot install Debian's.
+_USUAL_PYTHONS = (sys.executable, "/usr/bin/python3", f"{sys.prefix}/graph-tool/bin/python")
 
 
 @dataclass(frozen=True)
@@ -37,22 +35,40 @@ class GraphTool:
     version: str
 
 
-def _start(python: str) -> tuple["subprocess.Popen[str]", str]:
-    """A worker and the version that it reports, which is empty if graph-tool did not import."""
+class _Connection(NamedTuple):
+    graph_tool: GraphTool | None = None
+    worker: "subprocess.Popen[str] | None" = None
+    trouble: str | None = None
+    """Why a graph-tool that is installed could not be used."""
+
+
+def _start(python: str) -> _Connection:
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONHOME"}
     # With one thread, its draws repeat exactly.
     environment |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    worker = subprocess.Popen(
-        [python, "-W", "ignore", str(_WORKER)],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=environment,
-        text=True,
-    )
-    atexit.register(_stop, worker)
-    assert worker.stdout
-    return worker, worker.stdout.readline().strip()
+    with tempfile.TemporaryFile("w+", errors="replace") as errors:
+        worker = subprocess.Popen(
+            [python, "-W", "ignore", str(_WORKER)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            env=environment,
+            text=True,
+        )
+        atexit.register(_stop, worker)
+        assert worker.stdout
+        greeting = worker.stdout.readline()
+        if greeting.startswith("graph-tool "):
+            return _Connection(GraphTool(python, greeting.split()[1]), worker)
+        _stop(worker)
+        errors.seek(0)
+        said = errors.read().strip()
+    if "No module named 'graph_tool'" in said:
+        return _Connection()
+    reason = said.splitlines()[-1].strip(" .")[:200] if said else "it crashed"
+    advice = "PYTHONPATH may give it a NumPy that it was not built for; try without that variable"
+    advice = advice if os.environ.get("PYTHONPATH") else "Install it again"
+    return _Connection(trouble=f"graph-tool fails to load in {python} ({reason}). {advice}.")
 
 
 def _stop(worker: "subprocess.Popen[str]") -> None:
@@ -61,35 +77,45 @@ def _stop(worker: "subprocess.Popen[str]") -> None:
 
 
 @cache
-def _connect(chosen: str | None) -> tuple[GraphTool, "subprocess.Popen[str]"] | None:
+def _connect(chosen: str | None) -> _Connection:
     if chosen == "none":
-        return None
-    for python in [chosen] if chosen else [sys.executable, "/usr/bin/python3"]:
+        return _Connection()
+    trouble = None
+    for python in [chosen] if chosen else _USUAL_PYTHONS:
         with suppress(OSError):
-            worker, greeting = _start(python)
-            if greeting.startswith("graph-tool "):
-                return GraphTool(python, greeting.split()[1]), worker
+            connection = _start(python)
+            if connection.graph_tool:
+                return connection
+            trouble = trouble or connection.trouble
     if chosen:
-        raise InputError(
-            f"{_VARIABLE} names {chosen}, which cannot import graph_tool. "
-            "Correct it, or set it to none."
-        )
-    return None
+        problem = trouble or "Correct it, or set it to none."
+        raise InputError(f"{_VARIABLE} names {chosen}, which cannot import graph_tool. {problem}")
+    return _Connection(trouble=trouble)
 
 
 def find_graph_tool() -> GraphTool | None:
     """The graph-tool that this machine has. CONTAGIO_GRAPH_TOOL_PYTHON=none hides it."""
-    connection = _connect(os.environ.get(_VARIABLE))
-    return connection[0] if connection else None
+    return _connect(os.environ.get(_VARIABLE)).graph_tool
+
+
+def graph_tool_trouble() -> str | None:
+    """What is wrong with a graph-tool that is installed but was not found to work."""
+    return _connect(os.environ.get(_VARIABLE)).trouble
+
+
+def how_to_get_graph_tool() -> str:
+    return graph_tool_trouble() or (
+        "Install it (sudo apt-get install --no-install-recommends python3-graph-tool, or with "
+        f"conda) and, if it lives in another Python, name that in {_VARIABLE}."
+    )
 
 
 def call_graph_tool(function: str, seed: int = 0, **arguments: Any) -> dict[str, Array]:
     """Run one of the worker's functions and return its arrays."""
     with _turn, tempfile.TemporaryDirectory(prefix="contagio-") as folder:
-        connection = _connect(os.environ.get(_VARIABLE))
-        if connection is None:
-            raise InputError(f"graph-tool is needed here, but was not found. {HOW_TO_INSTALL}")
-        worker = connection[1]
+        worker = _connect(os.environ.get(_VARIABLE)).worker
+        if worker is None:
+            raise InputError(f"graph-tool is needed, but was not found. {how_to_get_graph_tool()}")
         assert worker.stdin
         assert worker.stdout
         arrays: Any = {k: value for k, value in arguments.items() if isinstance(value, np.ndarray)}

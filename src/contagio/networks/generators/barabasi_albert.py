@@ -16,7 +16,7 @@ from contagio.networks.generators.family import (
 from contagio.networks.graph_tool_bridge import find_graph_tool
 
 # In 2.68, price_network gives a few nodes nearly all links, ignores its seed, and may never end.
-_SOUND_VERSIONS = ("2.45",)
+_SOUND_VERSIONS = ("2.45", "2.98")
 
 
 class BarabasiAlbert(Family):

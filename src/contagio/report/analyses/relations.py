@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BeforeValidator
 
-from contagio.base.arrays import Floats
+from contagio.base.arrays import Floats, Ints
 from contagio.base.options import Names, Number, as_list
 from contagio.base.table import Table
 from contagio.report.analyses.verb import Verb, other_keys, reduce_groups
@@ -29,10 +29,11 @@ class _Relation(Verb):
     def _reduce(self, x: Floats, y: Floats, y_error: Floats) -> list[float]: ...
 
     def apply(self, table: Table, others: Mapping[str, Table]) -> Table:
-        table.numbers(self.x, "x"), table.numbers(self.y, "y")
+        x, y = table.numbers(self.x, "x"), table.numbers(self.y, "y")
+        columns = np.array([x, y, table.errors(self.y)])
 
-        def reduce(rows: Table) -> list[float]:
-            points = np.array([rows.numbers(self.x), rows.numbers(self.y), rows.errors(self.y)])
+        def reduce(rows: Ints) -> list[float]:
+            points = columns[:, rows]
             points = points[:, np.isfinite(points[:2]).all(axis=0)]
             with np.errstate(all="ignore"):
                 values = self._reduce(*points[:, np.argsort(points[0], kind="stable")])

@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from contagio.base.arrays import Array, Ints
 from contagio.base.errors import InputError
-from contagio.base.estimates import mean_and_error
+from contagio.base.estimates import mean_and_error, with_errors
 from contagio.base.options import Conditions, Names
 from contagio.base.table import Table
 from contagio.report.analyses.verb import Verb, reduce_groups
@@ -59,19 +60,19 @@ class Aggregate(Verb):
     """How to pool them."""
 
     def apply(self, table: Table, others: Mapping[str, Table]) -> Table:
-        for name in self.of:
-            table.numbers(name, "of")
-        names = [column for name in self.of for column in (name, f"{name}_se")]
-        return reduce_groups(
-            table, self.by, names, lambda rows: [v for n in self.of for v in self._pool(rows, n)]
-        )
+        columns = [
+            (table.numbers(name, "of").to_numpy(), table.errors(name).to_numpy())
+            for name in self.of
+        ]
 
-    def _pool(self, rows: Table, name: str) -> tuple[float, float]:
-        present = rows.numbers(name).notna()
-        values, errors = (
-            rows.numbers(name)[present].to_numpy(),
-            rows.errors(name)[present].to_numpy(),
-        )
+        def pooled(rows: Ints) -> list[float]:
+            return [value for column in columns for value in self._pool(table, *column, rows)]
+
+        return reduce_groups(table, self.by, with_errors(*self.of), pooled)
+
+    def _pool(self, table: Table, values: Array, errors: Array, rows: Ints) -> tuple[float, float]:
+        present = rows[~np.isnan(values[rows])]
+        values, errors = values[present], errors[present]
         if self.statistic == "count":
             return len(values), math.nan
         if not len(values):
@@ -83,7 +84,7 @@ class Aggregate(Verb):
             return float(np.median(values)), math.nan
         if self.statistic == "sd":
             return float(values.std(ddof=1)) if len(values) > 1 else math.nan, math.nan
-        mean, error = mean_and_error(values, rows.clusters(present))
+        mean, error = mean_and_error(values, table.clusters(present))
         if not np.isnan(errors).any():
             error = float(np.linalg.norm(errors)) / len(values)
         scale = len(values) if self.statistic == "sum" else 1

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from contagio.base.arrays import Ints
 from contagio.base.errors import InputError
 from contagio.base.options import Options
 from contagio.base.table import Table
@@ -21,15 +22,15 @@ class Verb(Options):
 
 
 def reduce_groups(
-    table: Table, by: Sequence[str], names: Sequence[str], reduce: Callable[[Table], Sequence[Any]]
+    table: Table, by: Sequence[str], names: Sequence[str], reduce: Callable[[Ints], Sequence[Any]]
 ) -> Table:
-    """A row for each group, with the named values."""
+    """A row for each group, with the values that `reduce` makes of its rows' positions."""
     for name in by:
         table.require(name, "by")
     for name, count in Counter([*by, *names]).items():
         if count > 1:
             raise InputError(f"would give two columns named '{name}'; name it once")
-    rows = [[*labels.values(), *reduce(group)] for labels, group in table.groups(by)]
+    rows = [[*labels.values(), *reduce(positions)] for labels, positions in table.group_rows(by)]
     return Table(pd.DataFrame(rows, columns=[*by, *names]), tuple(by))
 
 

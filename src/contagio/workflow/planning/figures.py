@@ -4,6 +4,7 @@ from typing import Any, get_args
 
 from contagio.base.errors import InputError, look_up, unknown
 from contagio.base.table import Table
+from contagio.dynamics.process import Process
 from contagio.report.figures import FIGURES
 from contagio.report.figures.drawing import Drawing, Record
 from contagio.report.figures.figure import Figure
@@ -45,10 +46,12 @@ def _defaults(context: Context) -> dict[str, dict[str, Any]]:
             if not {"where", "networks", "sweep", "scenarios"} & set(study.mean_field[each])
         ]
         summary, own = context.table(name).whole, dict[str, dict[str, Any]]()
+        # The points of one scenario have the same figures.
+        first: dict[str | None, Process] = {}
         for point in context.planned("simulations", name):
-            own = point.simulation.figures(name, summary) | own
-            if "scenario" not in point.labels:
-                break
+            first.setdefault(point.labels.get("scenario"), point.simulation)
+        for simulation in first.values():
+            own = simulation.figures(name, summary) | own
         drawable = [each for each in small if each in set(summary.frame["network"])]
         if drawable and f"{name}.adoptions" in context.tables:
             own["rounds"] = {"kind": "network", "network": drawable, "simulation": name}

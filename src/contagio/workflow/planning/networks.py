@@ -16,7 +16,11 @@ from contagio.networks.datasets import DATASETS
 from contagio.networks.generation import choose_engine, matched_family, parse_family
 from contagio.networks.generators import GENERATORS
 from contagio.networks.generators.family import Family, Predictable
-from contagio.networks.graph_tool_bridge import HOW_TO_INSTALL, find_graph_tool
+from contagio.networks.graph_tool_bridge import (
+    find_graph_tool,
+    graph_tool_trouble,
+    how_to_get_graph_tool,
+)
 from contagio.networks.network import Network
 from contagio.networks.readers.options import ReadOptions
 from contagio.networks.storage import load_network
@@ -122,7 +126,8 @@ def _generated(
         family = parse_family(entry.generator, point.keys)
     choice = entry.engine or context.engine
     # The study's engine is a preference where graph-tool lacks the family; an entry's is a demand.
-    engine = choose_engine(family, choice if entry.engine or family.has_graph_tool() else "native")
+    choice = choice if entry.engine or family.has_graph_tool() else "native"
+    engine = choose_engine(family, choice, context.notes.append)
     version = graph_tool_version() if engine == "graph-tool" else None
     nodes, links = family.size()
     parameters = {
@@ -184,7 +189,8 @@ def _dataset_parameters(context: Context, name: str, options: DatasetOptions) ->
     if version := graph_tool_version():
         return parameters | {"graph_tool": version}
     why = f"{name} comes with graph-tool"
-    raise _Absent(InputError(f"{why}. {HOW_TO_INSTALL}", "dataset"), why)
+    error = InputError(f"{why}. {how_to_get_graph_tool()}", "dataset")
+    raise _Absent(error, f"{why}, which fails to load" if graph_tool_trouble() else why)
 
 
 def _real(context: Context, name: str, entry: NetworkEntry, options: Any) -> PlannedNetwork:

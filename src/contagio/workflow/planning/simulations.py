@@ -9,9 +9,10 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from contagio.base.errors import InputError, under
-from contagio.base.table import Table, stack
+from contagio.base.table import Table
 from contagio.dynamics.epidemics.process import Compartments
 from contagio.dynamics.process import Process
 from contagio.dynamics.processes import parse_process, process_kind
@@ -21,6 +22,7 @@ from contagio.workflow.planning.context import Context, PlannedPoint
 from contagio.workflow.planning.fitted import Fitted, with_typical_values
 from contagio.workflow.planning.inputs import simulation_file, texts_in
 from contagio.workflow.planning.networks import PlannedNetwork, all_networks, seed_of
+from contagio.workflow.steps.table import label_and_stack
 from contagio.workflow.study.entries import SimulationEntry, refuse_unknown, split_entry
 from contagio.workflow.study.variation import Point
 
@@ -69,12 +71,14 @@ def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
             for each, aligned in zip(parsed, shifted, strict=True)
         ]
     followed = any(other.get("after") == name for other in context.study.simulations.values())
+    earlier_labels, following = labels_table(earlier) if earlier else None, []
+    for point, given in zip(points, parsed, strict=True):
+        with point.placing_errors():
+            following.append(_following(given, earlier_labels))
     planned, checked = [], set()
-    for network, before in starts:
-        for point, given, taken in zip(points, parsed, fitted, strict=True):
-            with point.placing_errors():
-                simulation = _following(given, before, earlier)
-            if simulation is None:
+    for at, (network, before) in enumerate(starts):
+        for point, (simulation, chosen), taken in zip(points, following, fitted, strict=True):
+            if chosen and not chosen[at]:
                 continue
             planned.append(
                 _plan_point(context, entry, point, simulation, network, before, followed, taken)
@@ -108,24 +112,21 @@ def _key_names(entry: SimulationEntry, keys: dict[str, Any]) -> list[str]:
     return list(dict.fromkeys(name for kind in kinds for name in kind.key_names()))
 
 
-def _following(
-    simulation: Process, before: PlannedSimulation | None, earlier: list[PlannedSimulation]
-) -> Process | None:
+def _following(simulation: Process, earlier: Table | None) -> tuple[Process, list[bool] | None]:
     """Conditions on the earlier points' labels choose among those; the rest, among their runs."""
-    if not (before and simulation.start and simulation.start.where):
-        return simulation
-    labels, where = labels_table(earlier), simulation.start.where
-    on_labels = {name: wanted for name, wanted in where.items() if name in labels.keys}
-    at = next(at for at, point in enumerate(earlier) if point is before)
-    if not labels.matches(on_labels, "start", "where").iloc[at]:
-        return None
+    if not (earlier and simulation.start and simulation.start.where):
+        return simulation, None
+    where = simulation.start.where
+    on_labels = {name: wanted for name, wanted in where.items() if name in earlier.keys}
     on_runs = {name: wanted for name, wanted in where.items() if name not in on_labels}
     start = simulation.start.model_copy(update={"where": on_runs})
-    return simulation.model_copy(update={"start": start})
+    chosen = earlier.matches(on_labels, "start", "where").tolist()
+    return simulation.model_copy(update={"start": start}), chosen
 
 
 def labels_table(points: Sequence[PlannedPoint | PlannedNetwork]) -> Table:
-    return stack(Table.of({k: [v] for k, v in p.labels.items()}, *p.labels) for p in points)
+    one_row = Table(pd.DataFrame(index=[0]))
+    return label_and_stack([(point.labels, one_row) for point in points])
 
 
 def on_networks(

@@ -1,6 +1,7 @@
 """An entry's tables: its points' parts, labelled and stacked."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,17 @@ _UNPAIRED = ("major", "capped", "peak_time", "duration")
 
 def label_and_stack(pieces: Sequence[tuple[Mapping[str, Any], Table]]) -> Table:
     """A swept key that is also measured, such as mean_degree, is labelled swept_mean_degree."""
-    measured = {name for _, table in pieces for name in table.frame}
-    return stack(
-        table.labelled({f"swept_{k}" if k in measured else k: value for k, value in labels.items()})
-        for labels, table in pieces
-    )
+    measured = {name for table in {id(t): t for _, t in pieces}.values() for name in table.frame}
+
+    def shape(piece: tuple[Mapping[str, Any], Table]) -> object:
+        return id(piece[1]), [(name, type(value)) for name, value in piece[0].items()]
+
+    def renamed(labels: Mapping[str, Any]) -> dict[str, Any]:
+        return {f"swept_{k}" if k in measured else k: value for k, value in labels.items()}
+
+    # While a study is planned, many points share one table, which is then labelled in one go.
+    runs = (list(alike) for _, alike in groupby(pieces, shape))
+    return stack(run[0][1].labelled(*(renamed(labels) for labels, _ in run)) for run in runs)
 
 
 def with_paired_differences(summary: Table, runs: Table, baseline: dict[str, Any]) -> Table:
