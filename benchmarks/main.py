@@ -13,6 +13,7 @@ import opinions
 import rankings
 import reading
 import tenfold
+import workflow
 from timing import Result
 
 from contagio.report.figures.canvas import new_canvas, use_log
@@ -32,6 +33,8 @@ GROUPS = {
     "town": endemic.three_million,
     "reading": reading.edge_list,
     "tenfold": tenfold.whole_studies,
+    "editing": workflow.edit_loop,
+    "studies": workflow.all_studies,
 }
 OUTPUT = Path(__file__).with_name("output")
 

@@ -17,7 +17,7 @@ class Invocation:
         """While Contagio's Snakefile is being read."""
         self._workflow = workflow
         self.is_main_snakefile = len(workflow.included_stack) == 1
-        self.is_included = not self.is_main_snakefile and workflow.modifier.is_main_snakefile()
+        self.is_included = not self.is_main_snakefile and not workflow.modifier.base_snakefile
         self.is_main_process = bool(workflow.is_main_process)
 
     def with_module_prefix(self, folder: str) -> str:
