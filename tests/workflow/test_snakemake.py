@@ -11,10 +11,9 @@ import textwrap
 import pandas as pd
 import pytest
 
-from contagio.workflow.bundled import ROOT
+from contagio.workflow.bundled import ROOT, SNAKEFILE
 
 pytestmark = pytest.mark.slow
-SNAKEFILE = ROOT / "Snakefile"
 TINY = """\
 title: Tiny
 engine: native
@@ -66,7 +65,7 @@ class Folder:
         (self.path / file).write_text(text.replace(old, new))
 
     def host(self, text, results="results"):
-        text = textwrap.dedent(text).replace("SNAKEFILE", repr(str(SNAKEFILE)))
+        text = textwrap.dedent(text).replace("SNAKEFILE", repr(SNAKEFILE))
         (self.path / "Snakefile").write_text(text + OWN_RULE.replace("RESULTS", results))
 
     def dates(self, pattern):
@@ -258,3 +257,19 @@ def test_snakemakes_lint_misses_only_conda_environments(here):
     """Jobs run in the Python that Contagio is installed in, whose versions are in the keys."""
     lints = re.findall(r"^ +\* (.*):$", here.snakemake("--lint", *ALONE, code=1), re.MULTILINE)
     assert set(lints) == {"Specify a conda environment or container for each rule."}
+
+
+@pytest.mark.parametrize("example", [0, 1])
+def test_the_manuals_snakefiles(here, example):
+    page = (ROOT / "docs/snakemake.md").read_text()
+    (here.path / "Snakefile").write_text(re.findall(r"```snakefile\n(.*?)```", page, re.S)[example])
+    here.snakemake("new", "mine.yaml", module="contagio")
+    here.snakemake()
+    assert len(pd.read_csv(here.path / "attack_rates.txt").attack_rate) == 6
+
+
+def test_the_readmes_graph_of_rules_is_current(here):
+    drawn = (ROOT / "docs/images/rules.svg").read_text()
+    graph = here.snakemake("--rulegraph", *ALONE[:-1], "studies=quickstart")
+    assert set(re.findall(r">(\w+)</text>", drawn)) == set(re.findall(r'label = "(\w+)"', graph))
+    assert drawn.count('class="edge"') == graph.count("->")

@@ -11,7 +11,7 @@ from contagio.cli.driving import drive, snakemake_log
 from contagio.cli.failures import explain_failure, met
 from contagio.cli.profiles import Profile
 from contagio.cli.summaries import counted, list_jobs, show_plan, show_results
-from contagio.workflow.bundled import ROOT, Config
+from contagio.workflow.bundled import ROOT, SNAKEFILE, Config
 from contagio.workflow.executors import cancel_queued
 from contagio.workflow.folders import is_latest_run, lock
 from contagio.workflow.handover import Handover
@@ -21,7 +21,7 @@ from contagio.workflow.store import Store
 
 
 def _command(plan: Plan, cores: int | None, profile: Profile) -> list[str]:
-    options = [*profile.options(), "--snakefile", str(ROOT / "Snakefile")]
+    options = [*profile.options(), "--snakefile", SNAKEFILE]
     if profile.folder == ROOT / "profiles" / "default":
         memory = psutil.virtual_memory().total // 10**6
         plan.refuse_beyond(memory)

@@ -12,6 +12,7 @@ from contagio.base.options import Names, Options
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries them inside the package; a clone keeps them at its top.
 ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
+SNAKEFILE = str(ROOT / "Snakefile")
 
 
 class Config(Options):
