@@ -36,9 +36,13 @@ def cancel_queued(results: Path) -> bool:
 cancel_queued_once = cache(cancel_queued)
 
 
-def adapt(executor: str, snakemake: "Invocation", results: Path) -> None:
-    # Snakemake puts this into the shell command of every cluster job, without quoting it.
+def quote_python() -> None:
+    """Snakemake puts it into the command of a cluster's job, and of its steps, without quotes."""
     sys.executable = re.sub(r"[^\w/.+-]", r"\\\g<0>", PYTHON)
+
+
+def adapt(executor: str, snakemake: "Invocation", results: Path) -> None:
+    quote_python()
     if executor == "slurm":
         adapt_slurm(snakemake.executor_settings, results)
     elif executor == "cluster-generic":

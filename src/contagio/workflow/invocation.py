@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from snakemake.cli import parse_args
 from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 
 
@@ -72,7 +73,10 @@ class Invocation:
         while frame and frame.f_code.co_name != "args_to_api":
             frame = frame.f_back
         if frame:
-            plugin = ExecutorPluginRegistry().get_plugin(frame.f_locals["args"].executor)
+            name = frame.f_locals["args"].executor
+            # Older versions of Snakemake overwrite even that.
+            name = parse_args(None)[1].executor if name == "dryrun" else name
+            plugin = ExecutorPluginRegistry().get_plugin(name or "local")
         return str(plugin.name) if plugin and plugin.common_settings.non_local_exec else None
 
     @property

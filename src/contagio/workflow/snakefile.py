@@ -115,6 +115,8 @@ class Connection:
     def _choose_jobs(self) -> None:
         snakemake = self._snakemake
         if not snakemake.is_main_process:
+            if snakemake.cluster_executor:
+                executors.quote_python()
             return
         with _stopping_plainly():
             if self._studies is not None:

@@ -68,11 +68,10 @@ class Store:
 
     def _record(self, address: str) -> dict[str, Any] | None:
         """The artefact's record, if its files are there and of the right size."""
-        folder = f"{self.root}/{address}"
+        folder = self.root / address
         try:
-            with open(f"{folder}/{_RECORD}", "rb") as file:  # noqa: PTH123 (Path is slow for this)
-                record: dict[str, Any] = json.load(file)
-            sizes = {name: Path(folder, name).stat().st_size for name in record["files"]}
+            record: dict[str, Any] = json.loads((folder / _RECORD).read_text())
+            sizes = {name: (folder / name).stat().st_size for name in record["files"]}
             whole = all(sizes[name] == size for name, (size, _) in record["files"].items())
             return record if whole and record["format"] == FORMAT else None
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
