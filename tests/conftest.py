@@ -65,7 +65,7 @@ def plan(tmp_path):
     return plan
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def jobs_of():
     """Prepares a plan, and gives the arguments of each of its jobs, in order."""
 

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from contagio.base.cautions import ContagioWarning
     from contagio.base.errors import InputError
     from contagio.dynamics.simulation import simulate
     from contagio.dynamics.spreaders.tables import rank_spreaders
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "ContagioWarning",
     "InputError",
     "Network",
     "describe",
@@ -29,6 +31,7 @@ __all__ = [
 
 # Loaded on first use, so that importing the package and starting a job stay quick.
 _HOMES = {
+    "ContagioWarning": "base.cautions",
     "InputError": "base.errors",
     "Network": "networks.network",
     "describe": "topology.description",

@@ -10,7 +10,7 @@ from reference.carriage_twin import carriage_run
 from scipy import stats
 
 import contagio
-from contagio.base.estimates import column_estimates, mean_and_error
+from contagio.base.estimates import column_estimates, mean_of
 from contagio.dynamics.carriage.age_files import read_by_age
 
 
@@ -295,7 +295,7 @@ def test_column_estimates_are_those_of_each_column(clusters):
     values = np.random.default_rng(0).random((5, 4))
     values[2, 1] = values[1:, 2] = values[:, 3] = np.nan
     found = np.array(list(column_estimates("x", values, clusters).values())).T
-    np.testing.assert_allclose(found, [mean_and_error(each, clusters) for each in values.T])
+    np.testing.assert_allclose(found, [mean_of(each, clusters)[:2] for each in values.T])
 
 
 @pytest.mark.parametrize(

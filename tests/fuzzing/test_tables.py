@@ -89,7 +89,7 @@ SAMPLES = {
 }
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::contagio.ContagioWarning")
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_table_is_read_or_refused(name, tmp_path):
     read, data = SAMPLES[name]

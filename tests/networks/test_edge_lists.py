@@ -160,7 +160,8 @@ def test_columns_by_name(read):
 
 
 def test_a_label_that_may_mean_nobody_is_noted(read):
-    assert "-1 is read as a node" in read("user_a,user_b\n1,-1\n1,2\n").notes[1]
+    with pytest.warns(contagio.ContagioWarning, match="'-1' is read as a node"):
+        read("user_a,user_b\n1,-1\n1,2\n")
 
 
 def test_unused_columns_are_named(read):
@@ -172,7 +173,6 @@ def test_unused_columns_are_named(read):
     [
         ('<?xml version="1.0"?>\n<table/>\n', "XML"),
         ("[[1,2],\n[2,3]]\n", "JSON"),
-        ("digraph G {\n a -> b;\n}\n", "DOT"),
         ("p edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
         ("id,age\n1,3\n2,4\n3,4\n4,1\n", "table of nodes"),
         ("1426 5B M\n1427 5B F\n1428 5A M\n1429 5A F\n", "table of nodes"),

@@ -31,11 +31,11 @@ def test_the_reason_is_told(importing, plan, statement, reason):
         contagio.generate("erdos_renyi", nodes=50, mean_degree=4, engine="auto")
     with pytest.raises(contagio.InputError, match=reason):
         contagio.generate("erdos_renyi", nodes=50, mean_degree=4, engine="graph-tool")
-    (note,) = plan(STUDY, engine="auto").studies[0].notes
+    (note,) = plan(STUDY, engine="auto").studies[0].warnings
     assert reason in note
-    assert not plan(STUDY, engine="native").studies[0].notes
+    assert not plan(STUDY, engine="native").studies[0].warnings
 
 
 def test_one_that_is_absent_needs_no_note(importing, plan):
     importing("""raise ModuleNotFoundError("No module named 'graph_tool'")""")
-    assert not plan(STUDY, engine="auto").studies[0].notes
+    assert not plan(STUDY, engine="auto").studies[0].warnings

@@ -94,7 +94,7 @@ def test_faulty_kinds_are_refused_with_a_mend_that_works(read, content, message)
         (lambda: Network.from_networkx(nx.compose(GRAPH, nx.path_graph(2))), "1 of 4 links"),
         (
             lambda: Network.from_pandas(pd.DataFrame({"i": [1, 2], "j": 3, "kind": ["x", None]})),
-            "1 of 2 links have no kind",
+            "row 2: 'kind' is missing",
         ),
     ],
 )

@@ -204,7 +204,7 @@ def test_gexf():
         "label": ["Zoë", "Zoë", None],
         "parent": [None, "a", "b"],
     }
-    assert "one contact, at its start" in notes(network)
+    assert "each with its duration" in notes(network)
 
 
 @pytest.mark.parametrize(
@@ -479,7 +479,7 @@ def test_files_that_scipy_writes(height, width, dense, symmetric, seed):
     }
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::contagio.ContagioWarning")
 @pytest.mark.parametrize(
     ("name", "data"),
     [*TEXTS.items(), ("pajek", TIMED_PAJEK), ("gt", gt())],

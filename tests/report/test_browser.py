@@ -12,7 +12,7 @@ import pytest
 
 from contagio.workflow import job
 from contagio.workflow.bundled import Config
-from contagio.workflow.plan import make_plan, write_plan
+from contagio.workflow.plan import make_plan
 
 pytestmark = pytest.mark.slow
 HOSTILE = "</script><script>console.log('ran')</script><img src=x onerror=console.log(1)> $x^$"
@@ -51,17 +51,12 @@ FRAME = """<iframe srcdoc="{page}" style="width: 375px; height: 700px; border: 0
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory):
+def results(tmp_path_factory, jobs_of):
     folder = tmp_path_factory.mktemp("pages")
     (folder / "study.yaml").write_text(json.dumps(STUDY))
     config = Config(studies=[str(folder / "study.yaml")], results=str(folder), engine="native")
-    plan = make_plan(config)
-    write_plan(plan)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(folder)
-        publishing = [path.stem for path in folder.glob(".work/jobs/publish*")]
-        for name in [*(each.name for each in plan.jobs), *publishing]:
-            assert job.main(name, "1") == 0
+    for arguments in jobs_of(make_plan(config)):
+        assert job.main(*arguments) == 0
     return folder
 
 

@@ -2,7 +2,6 @@ import pandas as pd
 
 from contagio.cli import progress
 from contagio.workflow import job
-from contagio.workflow.plan import write_plan
 
 STUDY = """
     networks:
@@ -31,13 +30,13 @@ def test_the_critical_size_is_read_from_a_sweep(run):
     assert {"endemic_incidence", "endemic_spectrum"} <= {p.stem for p in folder.glob("figures/*")}
 
 
-def test_progress_is_told_within_a_step_where_there_is_no_terminal(plan, monkeypatch, capsys):
+def test_progress_is_told_within_a_step_where_there_is_no_terminal(
+    plan, jobs_of, monkeypatch, capsys
+):
     planned = plan(STUDY + "    default_figures: false\n")
-    write_plan(planned)
-    monkeypatch.chdir(planned.results)
     monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", -1)
-    first = planned.jobs[0]
-    turns = iter([lambda: None, lambda: job.main(first.name, "1")])
+    first = jobs_of(planned)[0]
+    turns = iter([lambda: None, lambda: job.main(*first)])
     progress.follow(planned, lambda seconds: next(turns)() is not None)
     lines = capsys.readouterr().err.splitlines()
     assert lines[0].endswith("0% of the work, network 0/6")

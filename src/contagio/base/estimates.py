@@ -1,83 +1,161 @@
-"""Means with their standard errors."""
+"""Means, shares and ratios, each with its standard error and its 95% interval."""
 
 import math
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from contagio.base.arrays import Array
 
+SUFFIXES = ("", "_se", "_low", "_high")
+# Fewer draws say too little of their skewness.
+_FEWEST_FOR_SKEWNESS = 8
 
-def mean_and_error(values: Array, clusters: Array | None = None) -> tuple[float, float]:
-    """The mean of the values that are not missing, and its standard error.
+
+class Estimate(NamedTuple):
+    value: float = math.nan
+    error: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+
+    @classmethod
+    def symmetric(cls, value: float, error: float, freedom: float) -> "Estimate":
+        reach = t_quantile(freedom) * error
+        return cls(value, error, value - reach, value + reach)
+
+    def within(self, lowest: float, highest: float = math.inf) -> "Estimate":
+        return self._replace(low=max(self.low, lowest), high=min(self.high, highest))
+
+    def columns(self, name: str) -> dict[str, float]:
+        return dict(zip(with_intervals(name), map(float, self), strict=True))
+
+
+def with_errors(*names: str) -> list[str]:
+    return [name + end for name in names for end in SUFFIXES[:2]]
+
+
+def with_intervals(*names: str) -> list[str]:
+    return [name + end for name in names for end in SUFFIXES]
+
+
+def is_uncertainty(column: str, columns: Any) -> bool:
+    """Whether it is the standard error of another of these columns, or an end of its interval."""
+    stem, _, suffix = column.rpartition("_")
+    return f"_{suffix}" in SUFFIXES and f"{stem}_se" in columns
+
+
+@cache
+def t_quantile(freedom: float) -> float:
+    """How many standard errors a 95% interval reaches, with so many degrees of freedom."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, 0.975)) if freedom > 0 else math.nan
+
+
+def _independent_deviations(values: Array, clusters: Array | None) -> tuple[float, Array, int]:
+    """The mean of the values that are there, each cluster's deviation from it, and their number.
 
     Values of one cluster, such as runs on one network, do not count as independent.
     """
     values = np.asarray(values, float)
     present = ~np.isnan(values)
     if not present.any():
-        return math.nan, math.nan
+        return math.nan, values[:0], 0
     mean = float(values[present].mean())
     deviations: Array = values[present] - mean
     if clusters is not None:
         _, cluster = np.unique(clusters[present], return_inverse=True)
         deviations = np.bincount(cluster, deviations)
-    groups = len(deviations)
-    if groups < 2:
-        return mean, math.nan
-    return mean, math.sqrt(groups / (groups - 1) * float((deviations**2).sum())) / int(
-        present.sum()
-    )
+    return mean, deviations, int(present.sum())
 
 
-def with_errors(*names: str) -> list[str]:
-    return [name + end for name in names for end in ("", "_se")]
+def _allowing_for_skewness(mean: Estimate, deviations: Array) -> Estimate:
+    """Rare large outbreaks skew a mean. Hall's (1992) transformation widens that side."""
+    count = len(deviations)
+    if count < _FEWEST_FOR_SKEWNESS or not 0 < mean.error < math.inf:
+        return mean
+    skewness = float(np.mean((deviations / deviations.std()) ** 3))
+    if not abs(skewness) > 1e-6:
+        return mean
+    ends = np.array([1, -1]) * t_quantile(count - 1) / math.sqrt(count) - skewness / (6 * count)
+    shifts = 3 / skewness * (np.cbrt(1 + skewness * ends) - 1)
+    low, high = mean.value - shifts * mean.error * math.sqrt(count)
+    return mean._replace(low=min(mean.low, low), high=max(mean.high, high))
 
 
-def estimate(name: str, values: Array, clusters: Array | None = None) -> dict[str, float]:
-    """The columns `name` and `name_se`."""
-    mean, error = mean_and_error(values, clusters)
-    return {name: mean, f"{name}_se": error}
+def mean_of(values: Array, clusters: Array | None = None) -> Estimate:
+    """With Student's t, by the number of independent draws. Missing values are left out."""
+    mean, deviations, count = _independent_deviations(values, clusters)
+    if (draws := len(deviations)) < 2:
+        return Estimate(mean)
+    error = math.sqrt(draws / (draws - 1) * float((deviations**2).sum())) / count
+    return _allowing_for_skewness(Estimate.symmetric(mean, error, draws - 1), deviations)
+
+
+def _wilson(share: float, runs: float, reach: float) -> tuple[float, float, float]:
+    """The interval's ends, and the standard error that its width implies."""
+    middle = (share * runs + reach**2 / 2) / (runs + reach**2)
+    error = math.sqrt(share * (1 - share) * runs + reach**2 / 4) / (runs + reach**2)
+    low, high = middle - reach * error, middle + reach * error
+    return low if share else 0.0, high if share < 1 else 1.0, error
+
+
+def share_of(events: Array, clusters: Array | None = None) -> Estimate:
+    """A share of runs, with Wilson's interval. Clusters that differ count as fewer runs."""
+    share, runs, freedom = mean_of(events, clusters), float(len(events)), math.inf
+    if clusters is not None:
+        freedom = len(np.unique(clusters)) - 1 or math.inf
+        if share.error > 0:
+            runs = min(runs, share.value * (1 - share.value) / share.error**2)
+    return Estimate(share.value, share.error, *_wilson(share.value, runs, t_quantile(freedom))[:2])
+
+
+def proportion(name: str, events: Array, clusters: Array | None = None) -> dict[str, float]:
+    """As `estimate`, with a standard error from Wilson's interval, which is never zero."""
+    share, runs = share_of(events, clusters), float(len(events))
+    if clusters is not None and share.error > 0:
+        runs = min(runs, share.value * (1 - share.value) / share.error**2)
+    return share._replace(error=_wilson(share.value, runs, t_quantile(math.inf))[2]).columns(name)
+
+
+def estimate(
+    name: str, values: Array, clusters: Array | None = None, *, signed: bool = False
+) -> dict[str, float]:
+    """The columns `name`, `name_se`, `name_low` and `name_high`, for a mean or a share.
+
+    Unless the quantity is `signed`, values that are never negative give no negative bound.
+    """
+    values = np.asarray(values)
+    if values.dtype == bool:
+        return share_of(values, clusters).columns(name)
+    mean = mean_of(values, clusters)
+    if not signed and not (values < 0).any():
+        mean = mean.within(0, 1 if is_share(name) and not (values > 1).any() else math.inf)
+    return mean.columns(name)
+
+
+def is_share(name: str) -> bool:
+    return name.endswith(("probability", "share", "attack_rate", "prevalence", "_outbreak"))
 
 
 def column_estimates(name: str, values: Array, clusters: Array | None = None) -> dict[str, Array]:
     """`estimate` for every column at once, where each row is a replicate."""
-    if len(values) == 1:
-        return {name: values[0].astype(float), f"{name}_se": np.full(values.shape[1], np.nan)}
-    present = ~np.isnan(values)
-    counts = present.sum(axis=0)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        means = np.nansum(values, axis=0) / counts
-        deviations = np.where(present, values - means, 0)
-        if clusters is not None:
-            members = [clusters == each for each in np.unique(clusters)]
-            deviations = np.array([deviations[rows].sum(axis=0) for rows in members])
-            present = np.array([present[rows].any(axis=0) for rows in members])
-        groups = present.sum(axis=0)
-        errors = np.sqrt(groups / (groups - 1) * (deviations**2).sum(axis=0)) / counts
-    return {name: means, f"{name}_se": np.where(groups > 1, errors, np.nan)}
+    rows = [list(estimate(name, column, clusters).values()) for column in values.T]
+    return dict(zip(with_intervals(name), np.reshape(rows, (-1, len(SUFFIXES))).T, strict=True))
 
 
-def ratio_and_error(numerators: Array, denominators: Array) -> tuple[float, float]:
-    """A ratio of sums over independent replicates, and its standard error by the delta method."""
+def ratio_of(numerators: Array, denominators: Array, clusters: Array | None = None) -> Estimate:
+    """A ratio of two sums of counts over replicates, by the delta method."""
     total = float(denominators.sum())
     if total == 0:
-        return math.nan, math.nan
-    ratio = float(numerators.sum()) / total
-    _, error = mean_and_error(numerators - ratio * denominators)
-    return ratio, error * len(denominators) / total
-
-
-def proportion(name: str, events: Array, clusters: Array | None = None) -> dict[str, float]:
-    """A share of runs, with Wilson's 95% interval as `_low` and `_high`.
-
-    Its standard error comes from that interval, and so is not zero when all runs agree. Clusters
-    that differ count as fewer runs.
-    """
-    share, error = mean_and_error(events, clusters)
-    runs, z = float(len(events)), 1.959964
-    if clusters is not None and error > 0:
-        runs = min(runs, share * (1 - share) / error**2)
-    middle = (share * runs + z * z / 2) / (runs + z * z)
-    error = math.sqrt(share * (1 - share) * runs + z * z / 4) / (runs + z * z)
-    low, high = middle - z * error if share else 0.0, middle + z * error if share < 1 else 1.0
-    return {name: share, f"{name}_se": error, f"{name}_low": low, f"{name}_high": high}
+        return Estimate()
+    ratio, scale = float(numerators.sum()) / total, len(denominators) / total
+    excess = mean_of(numerators - ratio * denominators, clusters)
+    # Replicates with nothing in either sum tell nothing of the ratio.
+    telling = (denominators != 0) | (numerators != 0)
+    draws = int(telling.sum()) if clusters is None else len(np.unique(clusters[telling]))
+    ratios = Estimate.symmetric(ratio, excess.error * scale, draws - 1)
+    low = np.minimum(ratios.low, ratio + excess.low * scale)
+    high = np.maximum(ratios.high, ratio + excess.high * scale)
+    return ratios._replace(low=low, high=high).within(0)

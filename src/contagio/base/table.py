@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,6 +14,7 @@ import pandas as pd
 
 from contagio.base.arrays import Ints
 from contagio.base.errors import InputError, listing, unknown
+from contagio.base.estimates import t_quantile, with_intervals
 from contagio.base.packing import load_arrays, save_arrays
 
 
@@ -61,6 +63,14 @@ class Table:
         if f"{name}_se" in self.frame:
             return self.frame[f"{name}_se"].astype(float)
         return pd.Series(np.nan, self.frame.index)
+
+    def reaches(self, name: str) -> "pd.Series[float]":
+        """How far a measure's 95% interval extends on its longer side."""
+        reaches = t_quantile(math.inf) * self.errors(name)
+        if not set(with_intervals(name)) <= set(self.frame):
+            return reaches
+        values, _, low, high = map(self.numbers, with_intervals(name))
+        return (high - values).clip(lower=values - low).fillna(reaches)
 
     def matches(self, conditions: Mapping[str, Any], *path: str | int) -> "pd.Series[bool]":
         """Which rows hold a value, one of a list of values, or one within {min, max}."""

@@ -7,6 +7,7 @@ import math
 import os
 import shlex
 import sys
+import warnings
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,6 +16,7 @@ import typer
 
 import contagio
 from contagio.base.atomic import in_words
+from contagio.base.cautions import collecting_warnings, warn
 from contagio.base.errors import InputError
 
 app = typer.Typer(
@@ -206,6 +208,19 @@ def describe(
             help="Node attributes. With options: '{file: people.csv, label: id}'.",
         ),
     ] = None,
+    missing: Annotated[
+        str | None, typer.Option(help="Labels that stand for nobody, as NA,-1; or '' for none.")
+    ] = None,
+    zero_weights: Annotated[
+        str | None, typer.Option(help="drop or keep the links of weight 0.")
+    ] = None,
+    node_labels: Annotated[
+        str | None, typer.Option(help="The attribute to label nodes by, such as label; or id.")
+    ] = None,
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark: . or ,")] = None,
+    comments: Annotated[
+        bool | None, typer.Option(help="Whether rows that start with # or % are comments.")
+    ] = None,
     measures: Annotated[
         str, typer.Option(help="Costly measures to add: path_length,communities,spectrum,closing.")
     ] = "",
@@ -214,25 +229,33 @@ def describe(
     """Measure the network in a file, and say how the file was understood."""
     from contagio.report.wording import number
 
-    network = contagio.read_network(
-        file,
-        format=format,
-        columns=_mapping_or_text(columns, "columns"),
-        directed=directed,
-        header=header,
-        delimiter=delimiter,
-        encoding=encoding,
-        day_first=day_first,
-        time_unit=time_unit,
-        member=member,
-        sheet=sheet,
-        node_table=_mapping_or_text(node_table, "node_table"),
-    )
+    with collecting_warnings() as cautions:
+        network = contagio.read_network(
+            file,
+            format=format,
+            columns=_mapping_or_text(columns, "columns"),
+            directed=directed,
+            header=header,
+            delimiter=delimiter,
+            encoding=encoding,
+            day_first=day_first,
+            time_unit=time_unit,
+            missing=None if missing is None else [each for each in missing.split(",") if each],
+            zero_weights=zero_weights,
+            node_labels=node_labels,
+            decimal=decimal,
+            comments=comments,
+            member=member,
+            sheet=sheet,
+            node_table=_mapping_or_text(node_table, "node_table"),
+        )
     measured = contagio.describe(
         network, measures=[name.strip() for name in measures.split(",") if name.strip()]
     )
     for note in network.notes:
-        print(note, file=sys.stderr if as_json else sys.stdout)
+        if note not in cautions:
+            print(note, file=sys.stderr if as_json else sys.stdout, flush=True)
+    warn(*cautions)
     if as_json:
         print(
             json.dumps({k: v if math.isfinite(v) else None for k, v in measured.items()}, indent=1)
@@ -295,6 +318,7 @@ def main() -> None:
     atexit.register(gc.freeze)
     arguments = sys.argv[1:]
     split = arguments.index("--") if "--" in arguments and arguments[0] == "run" else len(arguments)
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         app(arguments[:split], prog_name="contagio", obj=arguments[split + 1 :])
     except InputError as error:

@@ -1,5 +1,6 @@
 """What the commands print about a plan, and about its results."""
 
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -11,6 +12,12 @@ from contagio.workflow.steps import STEPS
 
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def show_warnings(warnings: list[str], about: str = "") -> None:
+    sys.stdout.flush()
+    for warning in warnings:
+        print(f"Warning{about}: {warning}", file=sys.stderr)
 
 
 def show_plan(plan: Plan) -> None:
@@ -30,6 +37,7 @@ def show_plan(plan: Plan) -> None:
     )
     for study in plan.studies:
         print(*(f"Note: {note}\n" for note in study.notes), sep="", end="")
+        show_warnings(study.warnings)
 
 
 def list_jobs(plan: Plan) -> None:
@@ -49,8 +57,9 @@ def list_jobs(plan: Plan) -> None:
 def show_results(plan: Plan, results: Path) -> None:
     for study in plan.studies:
         provenance = provenance_of(results / study.name)
-        for note in provenance["notes"]:
+        for note in study.notes:
             print(f"Note ({study.name}): {note}")
+        show_warnings(provenance["warnings"], f" ({study.name})")
         if claims := provenance["claims"]:
             print(
                 f"Claims ({study.name}): "

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from contagio.base.arrays import Array
-from contagio.base.estimates import with_errors
+from contagio.base.estimates import with_intervals
 from contagio.base.table import Table
 from contagio.dynamics.outcome import Outcome, common_outlines
 
@@ -18,7 +18,7 @@ def capped_outlines(
 ) -> dict[str, Table]:
     tables = common_outlines(origins, [*measures, "capped"], [], final_states=final_states)
     counts = ["replicates", "settled_runs", "capped"]
-    return tables | {"summary": Table.outline([], [*counts, *with_errors(*measures)])}
+    return tables | {"summary": Table.outline([], [*counts, *with_intervals(*measures)])}
 
 
 class CappedOutcome(Outcome):
@@ -34,7 +34,7 @@ class CappedOutcome(Outcome):
     def _averaged(self) -> Mapping[str, Any]:
         return {k: self._if_settled(v) for k, v in self._measures().items() if k != "capped"}
 
-    def _remarks(self) -> list[str]:
+    def _warnings(self) -> list[str]:
         if not (capped := int(self._all["capped"].sum())):
             return []
         return [

@@ -10,7 +10,7 @@ import pandas as pd
 
 from contagio.base.arrays import Array, Ints
 from contagio.base.errors import InputError
-from contagio.base.estimates import estimate, with_errors
+from contagio.base.estimates import estimate, with_intervals
 from contagio.base.table import Table
 from contagio.dynamics.threads import Batch, join
 from contagio.networks.network import Network
@@ -54,7 +54,7 @@ class Outcome(ABC):
         """For each column of `summary`, its value in each run; NaN leaves a run out."""
         return self._measures()
 
-    def _remarks(self) -> list[str]:
+    def _warnings(self) -> list[str]:
         """What the user should be told of these runs, such as that some hit their cap."""
         return []
 
@@ -84,11 +84,11 @@ class Outcome(ABC):
 
     @cached_property
     def summary(self) -> dict[str, float]:
-        """Means over the runs, each with its standard error."""
+        """Means over the runs, each with its standard error and 95% interval."""
         summary: dict[str, float] = {"replicates": sum(self._sizes)}
         clusters = self._clusters()
         for name, column in self._averaged().items():
-            summary |= estimate(name, np.asarray(column, float), clusters)
+            summary |= estimate(name, column, clusters)
         return summary
 
     @cached_property
@@ -112,7 +112,7 @@ def common_outlines(
 ) -> dict[str, Table]:
     run = [*origins, "replicate"]
     tables = {
-        "summary": Table.outline([], ["replicates", *with_errors(*averaged)]),
+        "summary": Table.outline([], ["replicates", *with_intervals(*averaged)]),
         "runs": Table.outline(run, measures),
     }
     if final_states:
@@ -135,8 +135,8 @@ def source_of(outcome: Outcome) -> Source:
     return outcome._source
 
 
-def remarks_on(outcome: Outcome) -> list[str]:
-    return outcome._remarks()
+def warnings_of(outcome: Outcome) -> list[str]:
+    return outcome._warnings()
 
 
 def stored_arrays(outcome: Outcome) -> dict[str, Any]:

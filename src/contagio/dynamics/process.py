@@ -103,7 +103,7 @@ class Process(Runs):
             categories={**network.categories, STATE: names},
         )
 
-    def notes(self, network: Network) -> list[str]:
+    def warnings(self, network: Network) -> list[str]:
         """What the user should be told before a run on this network."""
         return []
 

@@ -1,16 +1,16 @@
 """`contagio.simulate`, and the runs that follow on earlier ones."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, nullcontext
 from typing import Any
 
 import numpy as np
 
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError
 from contagio.base.streams import stream
 from contagio.base.table import Table
-from contagio.dynamics.outcome import Origin, Outcome, Source, remarks_on, source_of
+from contagio.dynamics.outcome import Origin, Outcome, Source, source_of, warnings_of
 from contagio.dynamics.process import Process, Stream
 from contagio.dynamics.processes import parse_process
 from contagio.dynamics.progress import shown_parts
@@ -36,8 +36,7 @@ def simulate(
     require_network(network)
     call = Call.parse({"seed": seed, "threads": threads})
     process = parse_process({"model": model, **keys})
-    for note in process.notes(network):
-        warnings.warn(note, stacklevel=2)
+    warn(*process.warnings(network))
     if after is None:
         starts: Iterable[tuple[Origin, Network]] = [({}, first_start(process, network))]
     else:
@@ -63,8 +62,7 @@ def simulate(
     if not batches:
         raise InputError(NO_START)
     outcome = process.outcome(Source(process, [network], batches))
-    for remark in remarks_on(outcome):
-        warnings.warn(remark, stacklevel=2)
+    warn(*warnings_of(outcome))
     return outcome
 
 

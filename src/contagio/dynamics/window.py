@@ -6,14 +6,11 @@ from pydantic import Field
 
 from contagio.base.arrays import Array, Ints
 from contagio.base.errors import InputError
-from contagio.base.estimates import estimate, proportion, with_errors
+from contagio.base.estimates import proportion, with_intervals
 from contagio.base.options import NonNegative
 
 Window = Annotated[list[NonNegative], Field(min_length=2, max_length=2)]
-SURVIVAL_COLUMNS = [
-    *with_errors("survival_probability"),
-    *(f"extinction_probability{end}" for end in ("", "_se", "_low", "_high")),
-]
+SURVIVAL_COLUMNS = with_intervals("survival_probability", "extinction_probability")
 
 
 def check_window(window: list[float] | None, until: float) -> None:
@@ -22,5 +19,5 @@ def check_window(window: list[float] | None, until: float) -> None:
 
 
 def survival(alive: Array, clusters: Ints | None) -> dict[str, float]:
-    lasting = estimate("survival_probability", alive.astype(float), clusters)
+    lasting = proportion("survival_probability", alive, clusters)
     return lasting | proportion("extinction_probability", ~alive, clusters)

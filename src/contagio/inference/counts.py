@@ -1,30 +1,22 @@
 """A user's case counts: from a file, from lists, or from pandas."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from pydantic import field_validator
 
 from contagio.base.arrays import Array, Floats
-from contagio.base.errors import InputError, listing, under, unknown
+from contagio.base.cautions import warn
+from contagio.base.errors import InputError, unknown
 from contagio.base.options import Number, Positive, plain
-from contagio.base.tabular.sheet import Sheet, SheetOptions, plain_name, read_sheet
-from contagio.base.tabular.values import is_date, is_missing, is_number, to_seconds
-
-_DAY = 86_400
-_TIME_NAMES = {"time", "t", "day", "days", "date", "week", "month", "fecha", "día", "dia"}
-_COUNT_NAMES = (
-    "count",
-    "counts",
-    "cases",
-    "casos",
-    "infected",
-    "prevalence",
-    "incidence",
-    "cumulative",
-    "newcases",
-)
+from contagio.base.tabular.periods import DAY
+from contagio.base.tabular.sheet import Sheet, SheetOptions, read_sheet
+from contagio.base.tabular.values import is_missing, to_seconds
+from contagio.inference import count_columns, count_times
+from contagio.inference.count_times import DAYS_IN, Times
 
 
 class CountOptions(SheetOptions):
@@ -33,14 +25,20 @@ class CountOptions(SheetOptions):
     observed: Literal["prevalence", "incidence", "cumulative"]
     """Each count is of those ill at its time, of new cases up to it, or of all cases so far."""
     column: str | None = None
-    """The column of counts. Default: the only one, or the one with a usual name."""
+    """The column of counts. Default: the only one, or the one whose name fits `observed`."""
     time_column: str | None = None
-    """The column of times. Dates count days. Default: judged from the content."""
+    """The column of times. Dates, and periods such as 2024-W05, count days; a column of weeks or
+    months beside one of years counts those. Default: judged from the content."""
     begins: Number | str | None = None
     """The time or date of the index cases. Default: 0, or one interval before the first date."""
-    interval: Positive | None = None
-    """For incidence, the time that a count covers. Default: since the row before, but the usual
-    spacing after a gap."""
+    interval: Positive | Literal["varies"] | None = None
+    """For incidence, the time that a count covers; with `varies`, all the time since the row
+    before. Default: since the row before, but the usual spacing after a gap."""
+
+    @field_validator("begins", mode="before")
+    @classmethod
+    def _date_as_text(cls, begins: Any) -> Any:
+        return begins.isoformat() if isinstance(begins, date) else begins
 
 
 @dataclass(frozen=True)
@@ -52,21 +50,33 @@ class Counts:
     since: Floats | None
     """For new cases, when each one's interval began; minus infinity takes in the index cases."""
     notes: list[str]
+    days: Floats | None = None
+    """Where the data have dates: that of the index cases and of each count, in days since 1970."""
 
     def dump(self) -> dict[str, Any]:
         return dict(plain(vars(self)))
 
     @classmethod
     def load(cls, data: dict[str, Any]) -> "Counts":
-        since = None if data["since"] is None else np.array(data["since"], float)
-        return cls(
-            np.array(data["times"], float), np.array(data["values"], float), since, data["notes"]
-        )
+        arrays: Any = {k: v and np.array(v, float) for k, v in data.items() if k != "notes"}
+        return cls(**arrays, notes=data["notes"])
+
+    def with_dates(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table with the column `time`, and after it the `date`, if the data have dates."""
+        if self.days is None:
+            return table
+        beyond = np.maximum(table["time"] - self.times[-1], 0)
+        pace = (self.days[-1] - self.days[0]) / self.times[-1]
+        days = np.interp(table["time"], np.r_[0, self.times], self.days) + pace * beyond
+        seconds = np.round(np.asarray(days) * DAY).astype("datetime64[s]")
+        return pd.concat([table[["time"]].assign(date=seconds), table.drop(columns="time")], axis=1)
 
 
 def as_text(data: Any) -> bytes:
     """Lists and pandas objects as CSV, so that one reader serves all."""
-    if isinstance(data, pd.Series):
+    if isinstance(data, pd.Series) and isinstance(data.index, pd.MultiIndex):
+        data = data.rename("count").reset_index()
+    elif isinstance(data, pd.Series):
         data = pd.DataFrame({"time": data.index, "count": data.to_numpy()})
     elif isinstance(data, list | tuple | np.ndarray):
         data = {"time": range(1, len(data) + 1), "count": list(data)}
@@ -86,93 +96,118 @@ def _column(sheet: Sheet, name: str, key: str) -> int:
     return names.index(name)
 
 
-def _choose_columns(sheet: Sheet, options: CountOptions) -> tuple[int, int]:
-    if sheet.width < 2:
-        raise InputError("needs a column of times and one of counts")
-    names = [plain_name(name) for name in sheet.names or []] + [""] * sheet.width
-    columns = range(sheet.width)
-    named = [at for at in columns if names[at] in _TIME_NAMES]
-    dated = [at for at in columns if sheet.holds(at, is_date)]
-    # A column without a name, under a header, numbers the rows.
-    titled = [at for at in columns if names[at] or not sheet.names]
-    time = (dated or named or titled or [0])[0]
-    time = _column(sheet, options.time_column, "time_column") if options.time_column else time
-    if options.column:
-        return time, _column(sheet, options.column, "column")
-    numeric = [at for at in titled if at not in (time, *named) and sheet.holds(at, is_number)]
-    usual = [at for at in numeric if names[at] in _COUNT_NAMES]
-    if not numeric:
-        raise InputError("has no column of counts")
-    if len(numeric) > 1 and len(usual) != 1:
-        raise InputError(
-            f"the counts may be {listing(map(sheet.title, numeric))}; set column to one"
-        )
-    return time, (usual or numeric)[0]
+def _times(sheet: Sheet, options: CountOptions) -> Times:
+    if options.time_column:
+        return count_times.read_times(sheet, _column(sheet, options.time_column, "time_column"))
+    if sheet.width > 1:
+        return count_times.read_times(sheet, count_times.usual_column(sheet))
+    # Counts alone are at the times 1, 2, ...; an empty line among them is a missing count.
+    lines = sheet.cells.lines[sheet.rows] - np.cumsum(sheet.cells.commented)[sheet.rows]
+    steps = lines - lines[0] if (np.diff(lines) == 1).any() else np.arange(len(lines))
+    return Times(steps + 1.0, [], from_zero=True)
 
 
-def _times(sheet: Sheet, column: int, options: CountOptions) -> tuple[Floats, float | None]:
-    """The times, and the start if it is given or is 0."""
-    dated = sheet.holds(column, is_date)
-    times = sheet.seconds(column) / _DAY if dated else sheet.numbers(column)
-    sheet.refuse(np.isnan(times), column, "times are all numbers or all dates")
+def _given_start(times: Times, options: CountOptions) -> float | None:
+    """On the scale of the times."""
     if options.begins is None:
-        return times, None if dated else 0.0
-    if isinstance(options.begins, str) != dated:
-        raise InputError(f"should be a {'date' if dated else 'number'}, like the times", "begins")
-    with under("begins"):
-        start = (
-            to_seconds([options.begins], options.day_first)[0] / _DAY
-            if isinstance(options.begins, str)
-            else options.begins
+        return None
+    if isinstance(options.begins, str):
+        if times.dates is None:
+            raise InputError("should be a number, like the times", "begins")
+        day = to_seconds([options.begins], options.day_first)[0] / DAY
+    elif times.unit == "day":
+        dates = count_times.as_dates(np.array([options.begins]))
+        day = np.nan if dates is None else dates[0]
+    else:
+        return options.begins
+    if np.isnan(day) or times.dates is None:
+        raise InputError("should be a date like the times, such as 1978-01-21", "begins")
+    return float(times.values.min() + (day - times.dates.min()) / DAYS_IN[str(times.unit)])
+
+
+def _start(times: Times, options: CountOptions, first_span: float) -> float:
+    first, start = times.values.min(), _given_start(times, options)
+    is_far = first > max(np.ptp(times.values), 3 * first_span)
+    if start is None and times.from_zero and not (is_far and times.dates is not None):
+        if is_far:
+            problem = f"the times begin at {first:g}, far from 0"
+            raise InputError(f"{problem}; set begins to when the epidemic began")
+        start = None if first <= 0 and options.observed == "incidence" else 0.0
+    start = first - first_span if start is None else start
+    if first < start + (options.observed == "incidence") * 1e-9:
+        raise InputError("should be before the first count", "begins")
+    return float(start)
+
+
+def _spans(gaps: Floats, options: CountOptions) -> Floats:
+    """The time that each row covers."""
+    if options.interval and options.observed != "incidence":
+        raise InputError("is used with incidence only; remove it", "interval")
+    if isinstance(options.interval, float):
+        return np.full(len(gaps) + 1, options.interval)
+    if not len(gaps):
+        return np.ones(1)
+    usual = float(np.quantile(gaps, 0.5, method="lower"))
+    if options.interval:
+        return np.append(gaps[0], gaps)
+    first = gaps[0] if gaps[0] < usual / 1.5 and options.observed == "incidence" else usual
+    return np.append(first, np.where(gaps < 1.5 * usual, gaps, usual))
+
+
+def _warn_of_longer_periods(gaps: Floats, spans: Floats, values: Floats) -> None:
+    """Rows may be missing by mishap, but hardly in a pattern, or just before a leap in counts."""
+    late = np.flatnonzero(gaps > spans[1:])
+    if not len(late):
+        return
+    beside = np.fmax(values[late], np.r_[values, np.nan][late + 2])
+    leaps = values[late + 1] > 2 * beside + 5
+    alike = np.abs(np.diff(gaps[late])) < 0.15 * gaps[late][1:]
+    in_a_row, regular = alike & (np.diff(late) == 1), alike[1:] & (np.diff(late, 2) == 0)
+    if leaps.any() or in_a_row.any() or regular.any():
+        usual = spans[late[0] + 1]
+        warn(
+            f"some counts come {gaps[late].max():g} after the one before, and are taken to cover "
+            f"only {usual:g}, like the others. If they cover all that time, set interval: varies; "
+            f"if rows are missing, set interval: {usual:g}"
         )
-        if np.isnan(start):
-            raise InputError("should be a date, such as 1978-01-21")
-    return times, start
 
 
 def read_counts(data: bytes, options: CountOptions, whole: bool) -> Counts:
     """With `whole`, as a likelihood of counts needs, fractions and falls in a total are refused."""
     sheet = read_sheet(
-        data, options, lambda row: len(row) > 1 and bool(_TIME_NAMES & set(map(plain_name, row)))
+        data, options, lambda row: len(row) > 1 and any(map(count_times.names_time, row))
     )
-    time_column, column = _choose_columns(sheet, options)
-    times, start = _times(sheet, time_column, options)
-    values = sheet.numbers(column)
+    axis = _times(sheet, options)
+    if options.column:
+        column = _column(sheet, options.column, "column")
+    else:
+        column = count_columns.usual_column(sheet, axis.columns, options.observed)
+    values = sheet.numbers(column, counts=True)
     missing = np.array([is_missing(text) for text in sheet.texts(column)])
     sheet.refuse(~(values >= 0) & ~missing, column, "a count is a number, zero or more, or empty")
     sheet.refuse(whole & (values % 1 > 0), column, "this likelihood needs whole counts")
-    order = np.argsort(times, kind="stable")
+    order = np.argsort(axis.values, kind="stable")
 
     def refuse_sorted(faulty: Array, rows: Array, at: int, wanted: str) -> None:
         sheet.refuse(np.isin(np.arange(len(order)), rows[faulty]), at, wanted)
 
-    gaps = np.diff(times[order])
-    refuse_sorted(gaps == 0, order[1:], time_column, "another row has that time")
-    usual = options.interval or (
-        float(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else 1.0
-    )
-    if options.interval and options.observed != "incidence":
-        raise InputError("is used with incidence only; remove it", "interval")
-    if options.begins is None and (
-        start is None or (times.min() <= 0 and options.observed == "incidence")
-    ):
-        start = times.min() - usual
-    assert start is not None
-    if times.min() < start + (options.observed == "incidence") * 1e-9:
-        raise InputError("should be before the first count", "begins")
-    if options.begins is None and times.min() - start > max(np.ptp(times), 3 * usual):
-        raise InputError(
-            f"the times begin at {times.min():g}, far from 0; set begins to when the epidemic began"
-        )
-    spans = np.r_[usual, np.where((gaps < 1.5 * usual) & (not options.interval), gaps, usual)]
-    kept = ~missing[order]
-    times, values, since = times[order][kept] - start, values[order][kept], None
+    gaps = np.diff(axis.values[order])
+    refuse_sorted(gaps == 0, order[1:], (axis.columns or [0])[-1], "another row has that time")
+    spans = _spans(gaps, options)
+    start, kept = _start(axis, options, spans[0]), ~missing[order]
+    if options.observed == "incidence" and not options.interval and axis.columns:
+        _warn_of_longer_periods(gaps, spans, values[order])
+    times, values, since = axis.values[order][kept] - start, values[order][kept], None
     if options.observed == "incidence":
         since = np.maximum(times - spans[kept], 0)
-    elif options.observed == "cumulative":
+    count_columns.warn_of_another_kind(sheet, column, values, options.observed)
+    if options.observed == "cumulative":
         since, values = np.r_[-np.inf, times[:-1]], np.diff(values, prepend=0)
         refuse_sorted(whole & (values < 0), order[kept], column, "a cumulative count cannot fall")
-    understood = (
-        f"{options.observed} from {sheet.title(column)} at the times in {sheet.title(time_column)}"
-    )
-    return Counts(times, values, since, [understood])
+    when = f"in {' and '.join(map(sheet.title, axis.columns))}" if axis.columns else "1, 2, ..."
+    unit = f", counted in {axis.unit}s" if axis.unit else ""
+    notes, days = [f"{options.observed} from {sheet.title(column)} at the times {when}{unit}"], None
+    if axis.dates is not None:
+        first = axis.dates.min() - (axis.values.min() - start) * DAYS_IN[str(axis.unit)]
+        days = np.r_[first, axis.dates[order][kept]]
+    return Counts(times, values, since, notes, days)

@@ -1,6 +1,5 @@
 """What to fit, and the columns in which a fit reports."""
 
-import math
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -9,6 +8,7 @@ from pydantic import Field, field_validator
 
 from contagio.base.arrays import Floats
 from contagio.base.errors import InputError
+from contagio.base.estimates import Estimate
 from contagio.base.options import NUMERIC, Number, Options
 from contagio.inference.optimiser import Optimum
 from contagio.theory.problem import INDEX_CASES, Theory, with_values
@@ -83,12 +83,13 @@ class Search(Options):
 
 def estimate_columns(name: str, *values: float) -> dict[str, float]:
     """The estimate, its standard error, and its 95% interval; missing without values."""
-    names = (name, f"{name}_se", f"{name}_low", f"{name}_high")
-    return dict(zip(names, map(float, values or [math.nan] * 4), strict=True))
+    return Estimate(*values).columns(name)
 
 
-def verdict(names: list[str], optimum: Optimum, undetermined: Any) -> dict[str, str]:
-    """The columns `status` and `note`."""
+def verdict(
+    names: list[str], optimum: Optimum, undetermined: Any, misfits: Mapping[str, str] | None = None
+) -> dict[str, str]:
+    """The columns `status` and `note`. `misfits` are further statuses, each with its note."""
     findings = {
         "undetermined": ("the data do not determine {}", undetermined),
         "on a bound": ("{} sits on a bound; widen it", optimum.on_bound),
@@ -98,4 +99,5 @@ def verdict(names: list[str], optimum: Optimum, undetermined: Any) -> dict[str, 
         for status, (text, flags) in findings.items()
         if flags.any()
     }
+    notes |= misfits or {}
     return {"status": next(iter(notes), "converged"), "note": "; ".join(notes.values())}

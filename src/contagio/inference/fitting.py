@@ -1,13 +1,13 @@
 """`contagio.fit`."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from contagio.base.cautions import warn
 from contagio.base.errors import under
 from contagio.base.options import Options, Whole
 from contagio.base.tabular.text import read_bytes
@@ -38,7 +38,8 @@ def fit(
     """Fit a closure's parameters to counts. The keywords are the keys of a study's fit.
 
     `data` is a file, a list of counts at the times 1, 2, ..., a pandas Series or DataFrame, or a
-    dict of columns. If the fit fails, it warns, and the summary holds the status and no estimate.
+    dict of columns. It warns unless the summary's status is `converged`; if `failed`, there is no
+    estimate.
     """
     seed = _Call.parse({"seed": seed}).seed
     search = Search.parse({key: keys.pop(key) for key in Search.key_names() if key in keys})
@@ -47,8 +48,10 @@ def fit(
     theory, observation, counts = prepare_fit(closure, {"model": model, **keys}, search, text)
     problem = Problem(theory, populate(as_contacts(network), theory.epidemic, seed))
     try:
-        return fit_counts(problem, search, observation, counts, seed)
+        solution = fit_counts(problem, search, observation, counts, seed)
     except (NoOptimum, SolverError) as reason:
-        warnings.warn(f"the fit failed: {reason}", stacklevel=2)
         gaps = {k: value for name in search.fitted for k, value in estimate_columns(name).items()}
-        return Solution(pd.DataFrame(), gaps | {"status": "failed", "note": str(reason)})
+        solution = Solution(pd.DataFrame(), gaps | {"status": "failed", "note": str(reason)})
+    if (status := solution.summary["status"]) != "converged":
+        warn(f"{status}: {solution.summary['note']}")
+    return solution

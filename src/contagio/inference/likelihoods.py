@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -16,7 +16,11 @@ POISSON_SIZE = 1e8
 
 @dataclass(frozen=True)
 class Normal:
-    spread: float = 1.0
+    spread: Any = 1.0
+    """One for all counts, or one for each."""
+
+    def with_variances(self, variances: Floats, means: Floats) -> "Normal":
+        return Normal(np.sqrt(variances))
 
     def residuals(self, counts: Floats, means: Floats) -> Floats:
         return means - counts
@@ -36,7 +40,13 @@ class Normal:
 class NegativeBinomial:
     """With variance mean + mean²/size."""
 
-    size: float = POISSON_SIZE
+    size: Any = POISSON_SIZE
+    """One for all counts, or one for each."""
+
+    def with_variances(self, variances: Floats, means: Floats) -> "NegativeBinomial":
+        squares = (means + LEAST_MEAN) ** 2
+        sizes = squares / np.maximum(variances - means, squares / POISSON_SIZE)
+        return NegativeBinomial(np.maximum(sizes, 0.01))
 
     def residuals(self, counts: Floats, means: Floats) -> Floats:
         """Their squares add up to the deviance, so least squares on them is maximum likelihood."""

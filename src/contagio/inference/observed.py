@@ -2,36 +2,32 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import Field, model_validator
 
-from contagio.base.arrays import Floats
+from contagio.base.arrays import Array, Floats
 from contagio.base.errors import InputError, unknown
+from contagio.base.estimates import t_quantile
 from contagio.base.options import NUMERIC
 from contagio.base.streams import stream
+from contagio.inference.bands import bands_around
 from contagio.inference.counts import CountOptions, Counts, read_counts
 from contagio.inference.estimates import REPORTING, Search, estimate_columns, verdict
-from contagio.inference.likelihoods import Likelihood, NegativeBinomial, Normal
+from contagio.inference.likelihoods import POISSON_SIZE, Likelihood, NegativeBinomial, Normal
 from contagio.inference.optimiser import NoOptimum, Optimum, minimise, refine, slopes_of
+from contagio.inference.process_noise import process_covariance
+from contagio.inference.scatter import Findings, Residuals, weigh
 from contagio.theory.integration import integrate
 from contagio.theory.invasion import reproduction_number
-from contagio.theory.problem import Problem, Theory
+from contagio.theory.problem import INDEX_CASES, Problem, Theory
 from contagio.theory.solution import Solution, describe_solution
 
 QUALITY_COLUMNS = ("observations", "sum_of_squares", "log_likelihood", "aic", "dispersion")
-BAND_COLUMNS = (
-    "observed",
-    "expected",
-    "expected_low",
-    "expected_high",
-    "predicted_low",
-    "predicted_high",
-)
-_DRAWS = 4000
+# A p-value for the start, and gains in log likelihood, beyond which the model does not hold.
+_WRONG_START, _CHANCE, _STREAKS = 0.02, 0.75, 3.5
 
 
 class Observation(CountOptions):
@@ -97,6 +93,9 @@ class _Model:
             {k: v for k, v in self.search.inside(values).items() if k != REPORTING}
         )
 
+    def reported(self, values: Floats) -> float:
+        return self.search.inside(values).get(REPORTING, self.observation.reporting_fraction)
+
     def means(self, values: Floats) -> Floats:
         times, since = self.counts.times, self.counts.since
         trajectory = integrate(self.at(values), times[-1])
@@ -105,9 +104,22 @@ class _Model:
         else:
             before = trajectory.at(since)["infections"] * np.isfinite(since)
             cases = np.maximum(trajectory.at(times)["infections"] - before, 0)
-        return cases * self.search.inside(values).get(
-            REPORTING, self.observation.reporting_fraction
+        return cases * self.reported(values)
+
+    def slopes_by_start(self, values: Floats) -> Floats:
+        """Of the means, by the logarithm of the number of index cases."""
+        count = self.problem.population.infected.sum()
+        more, fewer = (
+            replace(self, problem=self.problem.with_values({INDEX_CASES: count * factor}))
+            for factor in (1.01, 1 / 1.01)
         )
+        return (more.means(values) - fewer.means(values)) / (2 * math.log(1.01))
+
+    def process_covariance(self, values: Floats) -> Floats | None:
+        problem, compartment = self.at(values), self.observation.compartment
+        trajectory = integrate(problem, self.counts.times[-1])
+        covariance = process_covariance(problem.model, trajectory, self.counts, compartment)
+        return None if covariance is None else covariance * self.reported(values) ** 2
 
 
 def _optimise(model: _Model, seed: int) -> tuple[Optimum, Normal | NegativeBinomial, Floats]:
@@ -146,94 +158,144 @@ def _interval(value: float, error: float, reach: float, positive: bool) -> Float
     return np.array([value - reach * error, value + reach * error])
 
 
-def fit_counts(
-    problem: Problem, search: Search, observation: Observation, counts: Counts, seed: int
-) -> Solution:
-    from scipy import stats
+def _misfits(
+    model: _Model, values: Floats, residuals: Residuals, found: Findings
+) -> dict[str, str]:
+    """Each way in which the model evidently does not hold, as a status with its remedy."""
+    misfits, count = {}, model.problem.population.infected.sum()
+    if INDEX_CASES not in model.search.fitted and count > 0:
+        remedy = f"fit the start too, as with {INDEX_CASES}: [0.01, {100 * count:g}] in parameters"
+        if residuals.chance_of_no_effect(model.slopes_by_start(values)) < _WRONG_START:
+            misfits["wrong start"] = (
+                f"the counts rise sooner or later than they would from {count:g} index "
+                f"case{'' if count == 1 else 's'} at time 0, which biases the estimates; {remedy}"
+            )
+        elif found.for_process_noise > _CHANCE:
+            misfits["chance dominates"] = (
+                f"the counts follow chance in the outbreak more than errors in counting; {remedy}"
+            )
+    if found.for_streaks > _STREAKS:
+        misfits["poor fit"] = (
+            "the residuals run in streaks, so the model misses the shape of the counts; try a "
+            "latent period, another closure, a reporting_fraction or an intervention"
+        )
+    return misfits
 
-    model, (low, high) = _Model(problem, search, observation, counts), search.bounds()
-    optimum, law, slopes = _optimise(model, seed)
-    values, means = optimum.values, model.means(optimum.values)
-    spare, known_spread = len(means) - len(values), observation.likelihood == "poisson"
-    freedom = 1e9 if known_spread else spare
-    reach = float(stats.t.ppf(0.975, freedom))
-    weights = 1 / np.sqrt(np.maximum(law.variances(means), 1e-30))
-    root = optimum.influence(slopes * weights[:, None])
-    errors = np.linalg.norm(root, axis=1)
+
+def _around_a_weighted_fit(
+    model: _Model, values: Floats, residuals: Residuals
+) -> tuple[Floats, Residuals]:
+    """A fit that heeds only the largest counts may miss the small ones by far.
+
+    That would pass for scatter, so the scatter is judged around a fit that heeds them all.
+    """
+    counts, bounds, law = model.counts.values, model.search.bounds(), NegativeBinomial(20)
+    try:
+        values = refine(
+            lambda v: law.residuals(counts, model.means(v)), values, *bounds, True
+        ).values
+    except NoOptimum:
+        return values, residuals
+    means, slopes = model.means(values), slopes_of(model.means, values, *bounds)
+    assumed = residuals.assumed
+    assumed = NegativeBinomial().variances(means) if residuals.scale_is_known else assumed
+    return values, Residuals(counts - means, slopes, means, assumed, residuals.scale_is_known)
+
+
+class _Uncertainty(NamedTuple):
+    root: Floats
+    """Times its transpose, the covariance of the estimates."""
+    freedom: float
+    law: Normal | NegativeBinomial
+    """Of a new count."""
+    misfits: dict[str, str]
+    notes: list[str]
+
+
+def _uncertainty(
+    model: _Model, optimum: Optimum, law: Normal | NegativeBinomial, slopes: Floats
+) -> _Uncertainty:
+    values, likelihood = optimum.values, model.observation.likelihood
+    means = model.means(values)
+    variances, errors = np.maximum(law.variances(means), 1e-30), model.counts.values - means
+    root = optimum.influence(slopes / np.sqrt(variances)[:, None])
+    freedom = 1e9 if likelihood == "poisson" else len(means) - len(values)
+    # Data that lie on the curve leave only the solver's own errors to look at.
+    if np.abs(errors).max() <= 1e-4 * means.max() or len(means) <= len(values) or not slopes.any():
+        return _Uncertainty(root, freedom, law, {}, [])
+    residuals = Residuals(errors, slopes, means, variances, likelihood != "least_squares")
+    if likelihood != "negative_binomial" and not residuals.independent().is_assumed:
+        values, residuals = _around_a_weighted_fit(model, values, residuals)
+    found = weigh(residuals, model.process_covariance(values), INDEX_CASES in model.search.fitted)
+    scatter, misfits = found.scatter, _misfits(model, values, residuals, found)
+    if scatter.is_assumed:
+        return _Uncertainty(root, freedom, law, misfits, [])
+    strengths, directions = np.linalg.eigh(scatter.covariance_of(root / np.sqrt(variances)))
+    note = "variances that grow with the count"
+    if scatter.process is not None:
+        note = "chance in the outbreak"
+    elif scatter.correlation:
+        note = "correlated residuals"
+    elif likelihood == "poisson":
+        note = "more scatter than Poisson's; try negative_binomial"
+    return _Uncertainty(
+        directions * np.sqrt(np.maximum(strengths, 0)),
+        scatter.freedom,
+        law.with_variances(scatter.total_variances(), means),
+        misfits,
+        [f"the intervals allow for {note}"],
+    )
+
+
+def _estimates(
+    model: _Model, optimum: Optimum, spread: _Uncertainty, r0: float
+) -> tuple[dict[str, Any], Array]:
+    """The columns of each parameter and of R0, and which parameters the data leave open."""
+    values, (low, high) = optimum.values, model.search.bounds()
+    errors, reach = np.linalg.norm(spread.root, axis=1), t_quantile(spread.freedom)
     intervals = np.array(
         [_interval(values[at], errors[at], reach, low[at] >= 0) for at in range(len(low))]
     )
     intervals = np.clip(intervals, low[:, None], high[:, None])
     vague = (np.ptp(intervals, axis=1) > (high - low) / 2) & (reach * errors > np.abs(values) / 2)
-    undetermined = optimum.undetermined | vague
-    summary: dict[str, Any] = {}
-    for at, name in enumerate(search.fitted):
-        spread = (
-            (math.nan, low[at], high[at])
-            if optimum.undetermined[at]
-            else (errors[at], *intervals[at])
-        )
-        summary |= estimate_columns(name, values[at], *spread)
-    fitted = model.at(values)
-    solution = describe_solution(fitted, integrate(fitted, problem.theory.epidemic.until))
-    r0 = solution.summary["r0"]
-    if "r0" not in summary and math.isfinite(r0):
+    columns: dict[str, Any] = {}
+    for at, name in enumerate(model.search.fitted):
+        if optimum.undetermined[at]:
+            columns |= estimate_columns(name, values[at], math.nan, low[at], high[at])
+        else:
+            columns |= estimate_columns(name, values[at], errors[at], *intervals[at])
+    if "r0" not in columns and math.isfinite(r0):
         gradient = slopes_of(
             lambda v: np.array([reproduction_number(model.at(v))]), values, low, high
         )[0]
-        error = (
-            math.nan
-            if gradient[optimum.undetermined].any()
-            else float(np.linalg.norm(gradient @ root))
-        )
-        summary |= estimate_columns("r0", r0, error, *_interval(r0, error, reach, True))
+        error = float(np.linalg.norm(gradient @ spread.root))
+        error = math.nan if gradient[optimum.undetermined].any() else error
+        columns |= estimate_columns("r0", r0, error, *_interval(r0, error, reach, True))
+    # Where the model does not hold, that is why the intervals are wide.
+    return columns, optimum.undetermined | (vague & (not spread.misfits))
+
+
+def fit_counts(
+    problem: Problem, search: Search, observation: Observation, counts: Counts, seed: int
+) -> Solution:
+    model = _Model(problem, search, observation, counts)
+    optimum, law, slopes = _optimise(model, seed)
+    fitted, means = model.at(optimum.values), model.means(optimum.values)
+    solution = describe_solution(fitted, integrate(fitted, problem.theory.epidemic.until))
+    spread = _uncertainty(model, optimum, law, slopes)
+    summary, undetermined = _estimates(model, optimum, spread, solution.summary["r0"])
     log_likelihood = law.log_likelihood(counts.values, means)
     quality = (
         len(means),
         float(np.square(counts.values - means).sum()),
         log_likelihood,
-        2 * (len(values) + (not known_spread) - log_likelihood),
-        law.size if isinstance(law, NegativeBinomial) and not known_spread else math.nan,
+        2 * (len(optimum.values) + (observation.likelihood != "poisson") - log_likelihood),
+        law.size if isinstance(law, NegativeBinomial) and law.size != POISSON_SIZE else math.nan,
     )
     summary |= dict(zip(QUALITY_COLUMNS, quality, strict=True))
     summary |= {name: value for name, value in solution.summary.items() if name not in summary}
-    summary |= verdict(search.fitted, optimum, undetermined)
-    if (
-        known_spread
-        and spare
-        and stats.chi2.sf(np.square((counts.values - means) * weights).sum(), spare) < 0.001
-    ):
-        warning = "the counts scatter too much for these intervals; try negative_binomial"
-        summary["note"] = "; ".join(filter(None, [summary["note"], warning]))
-    bands = _bands(law, counts, means, slopes @ root, freedom, stream(seed, "predictive band"))
-    summary["note"] = "; ".join(filter(None, [summary["note"], *counts.notes]))
-    return Solution(solution.curves, summary, predictions=bands)
-
-
-def _bands(
-    law: Normal | NegativeBinomial,
-    counts: Counts,
-    means: Floats,
-    root: Floats,
-    freedom: float,
-    rng: np.random.Generator,
-) -> pd.DataFrame:
-    """95% bands for the expected count, and for a new observation."""
-    directions, strengths, _ = np.linalg.svd(root, full_matrices=False)
-    widening = np.sqrt(freedom / rng.chisquare(freedom, (_DRAWS, 1)))
-    moves = widening * rng.standard_normal((_DRAWS, len(strengths))) @ (directions * strengths).T
-    if isinstance(law, Normal):
-        expected = np.maximum(means + moves, 0)
-        predicted = np.maximum(means + moves + widening * rng.normal(0, law.spread, moves.shape), 0)
-    else:
-        expected = means * np.exp(np.clip(moves / np.maximum(means, 1e-12), -20, 20))
-        predicted = law.draw(rng, expected)
-    bands = [
-        band
-        for draws in (expected, predicted)
-        for band in np.quantile(draws, [0.025, 0.975], axis=0)
-    ]
-    return pd.DataFrame(
-        {"time": counts.times}
-        | dict(zip(BAND_COLUMNS, [counts.values, means, *bands], strict=True))
-    )
+    summary |= verdict(search.fitted, optimum, undetermined, spread.misfits)
+    summary["note"] = "; ".join(filter(None, [summary["note"], *spread.notes, *counts.notes]))
+    rng = stream(seed, "predictive band")
+    bands = bands_around(spread.law, counts, means, slopes @ spread.root, spread.freedom, rng)
+    return Solution(counts.with_dates(solution.curves), summary, predictions=bands)

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from contagio.base.arrays import Floats, Ints
-from contagio.base.estimates import mean_and_error
+from contagio.base.estimates import mean_of
 from contagio.inference.estimates import Search, estimate_columns, verdict
 from contagio.inference.optimiser import NoOptimum, minimise
 from contagio.theory.integration import Trajectory, integrate
@@ -118,7 +118,7 @@ def fit_outbreaks(problem: Problem, search: Search, outbreaks: Outbreaks, seed: 
     )
     summary: dict[str, Any] = {}
     for at, name in enumerate(search.fitted):
-        value, error = optimum.values[at], mean_and_error(per_run[at], outbreaks.clusters)[1]
+        value, error = optimum.values[at], mean_of(per_run[at], outbreaks.clusters).error
         reach = (
             math.inf if optimum.undetermined[at] else error * student.ppf(0.975, independent - 1)
         )

@@ -68,7 +68,8 @@ class Epidemic(Transmission):
     temporal: bool = False
     """A link transmits only during its timed contacts. The first contact starts at time 0."""
     contact_duration: Positive | None = None
-    """How long each contact lasts. Default: the least gap between two of the network's times."""
+    """How long each contact lasts. Default: the network's own durations, or else the least gap
+    between two of its times."""
     loop: bool | Positive = False
     """Replay the contacts: true for end to end, or the time between two starts."""
     sites: Names = []  # noqa: RUF012

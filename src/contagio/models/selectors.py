@@ -9,7 +9,8 @@ from pydantic import field_validator, model_validator
 from contagio.base.arrays import Array, Ints
 from contagio.base.errors import InputError, listing, under, unknown
 from contagio.base.options import Options, Positive, Scalar, Share, Whole
-from contagio.networks.network import Network, attribute, nodes_labelled
+from contagio.networks.names import nodes_labelled
+from contagio.networks.network import Network, attribute
 from contagio.topology.targeting import priorities, ranking, require_strategy
 
 

@@ -10,7 +10,13 @@ from contagio.base.options import NonNegative, Options, Share
 from contagio.models.parameters import Parameters
 from contagio.models.selectors import Selector
 from contagio.networks.assembly import undirected
-from contagio.networks.network import Network, attribute, numeric_attribute
+from contagio.networks.network import (
+    DROPPED_DIRECTION,
+    Network,
+    attribute,
+    numeric_attribute,
+    with_repeats_as_weights,
+)
 
 UNUSED_WEIGHTS = (
     "the network's link weights are unused; set weighted to true to use them, "
@@ -46,6 +52,7 @@ def links_as_asked(network: Network, *, directed: bool | None, weighted: bool | 
     if directed and not network.directed:
         mend = "set directed: true where the network is read or built"
         raise InputError(f"this network has no directions; {mend}", "directed")
+    network = with_repeats_as_weights(network) if weighted else network
     if weighted and network.weights is None:
         raise InputError("this network has no weights", "weighted")
     return undirected(network) if directed is False else network
@@ -77,6 +84,15 @@ class Transmission(Parameters):
 
     def major_size(self, nodes: int | Ints) -> Ints:
         return np.asarray(np.ceil(self.major_threshold * nodes - 1e-9), np.int64)
+
+    def warnings_on_links(self, network: Network) -> list[str]:
+        warnings = [UNUSED_WEIGHTS] if self.leaves_weights_unused(network) else []
+        if DROPPED_DIRECTION in network.notes and self.directed is None:
+            warnings.append(
+                "the network's file gives its links a direction, but they transmit both ways. "
+                "Where it is read, set directed to true, or to false to say that this is meant"
+            )
+        return warnings
 
     def leaves_weights_unused(self, network: Network) -> bool:
         """Whether to tell the user so, who may not have meant it."""

@@ -12,9 +12,10 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from contagio.base.arrays import Array, Floats, Ints, read_only
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError, unknown
 from contagio.networks.link_kinds import MOST_KINDS, coded_kinds, refuse_links_of_two_kinds
-from contagio.networks.network import Network, link_arcs, noted, tails
+from contagio.networks.network import Network, link_arcs, noted, tails, with_repeats_as_weights
 from contagio.networks.sparse_rows import find_arcs, sparse_rows
 
 MOST_NODES = 500_000_000
@@ -30,7 +31,9 @@ def assemble(
     directed: bool = False,
     weights: Floats | None = None,
     times: Floats | None = None,
+    durations: Floats | None = None,
     kinds: tuple[Ints, tuple[str, ...]] | None = None,
+    count_repeats: bool = False,
 ) -> Network:
     """Drop self-loops and merge repeated links, adding up their weights or listing their times.
 
@@ -42,6 +45,8 @@ def assemble(
         raise InputError("link weights should be finite numbers, zero or more")
     if times is not None and not np.isfinite(times).all():
         raise InputError("contact times should be finite numbers")
+    if durations is not None and not (np.isfinite(durations) & (durations >= 0)).all():
+        raise InputError("the durations of contacts should be finite numbers, zero or more")
     notes = []
     proper = sources != targets
     if not proper.all():
@@ -49,13 +54,16 @@ def assemble(
         sources, targets = sources[proper], targets[proper]
         weights = None if weights is None else weights[proper]
         times = None if times is None else times[proper]
+        durations = None if durations is None else durations[proper]
         kinds = kinds and (kinds[0][proper], kinds[1])
     del proper
     network = Network(*sparse_rows(node_count, sources, targets, directed), directed)
     if network.edge_count < len(sources):
         notes.append(f"repeated links merged: {len(sources) - network.edge_count:,}")
+        if count_repeats and weights is None and times is None:
+            network = replace(network, repeats=_repeats(network, sources, targets))
     if times is not None and len(times):
-        network = with_times(network, sources, targets, times.astype(float))
+        network = with_times(network, sources, targets, times.astype(float), durations)
         assert network.contact_offsets is not None
         network = replace(network, weights=np.diff(network.contact_offsets).astype(float))
     if weights is not None:
@@ -88,6 +96,25 @@ def _with_weights(network: Network, sources: Ints, targets: Ints, weights: Float
     return replace(network, weights=forward if twice else forward + backward)
 
 
+def _repeats(network: Network, sources: Ints, targets: Ints) -> Ints | None:
+    """As with weights, a list that gives every link in both directions states each twice."""
+    count = network.node_count
+    listed = np.bincount(sources, minlength=count)
+    if not network.directed:
+        if len(sources) == 2 * network.edge_count and np.array_equal(listed, network.degrees):
+            return None
+        listed += np.bincount(targets, minlength=count)
+    # Only the links of nodes that lost some in the merging need to be looked at.
+    merged = listed > network.degrees
+    chosen = merged[sources] if network.directed else merged[sources] & merged[targets]
+    arcs = np.sort(_arcs(network, sources[chosen], targets[chosen]))
+    if not network.directed:
+        back = np.sort(_arcs(network, targets[chosen], sources[chosen]))
+        arcs = arcs if chosen.all() and np.array_equal(arcs, back) else np.r_[arcs, back]
+    repeats = np.array(np.unique(arcs, return_counts=True))
+    return repeats[:, repeats[1] > 1] if (repeats[1] > 1).any() else None
+
+
 def _with_kinds(
     network: Network, sources: Ints, targets: Ints, kinds: Ints, names: tuple[str, ...]
 ) -> Network:
@@ -97,9 +124,11 @@ def _with_kinds(
     return replace(network, link_kinds=per_arc, kind_names=names)
 
 
-def with_times(network: Network, sources: Ints, targets: Ints, times: Array) -> Network:
+def with_times(
+    network: Network, sources: Ints, targets: Ints, times: Array, durations: Floats | None = None
+) -> Network:
     """The network of these links, with their contacts. Whole times keep their smaller type."""
-    if len(sources) == network.edge_count:
+    if len(sources) == network.edge_count and durations is None:
         # One contact for each link needs no sorting, and little memory if done piece by piece.
         per_arc = np.empty(len(network.neighbours), times.dtype)
         for ends in [(sources, targets), (targets, sources)][: 2 - network.directed]:
@@ -111,12 +140,17 @@ def with_times(network: Network, sources: Ints, targets: Ints, times: Array) -> 
     arcs = _arcs(network, sources, targets)
     if not network.directed:
         arcs, times = np.r_[arcs, _arcs(network, targets, sources)], np.r_[times, times]
-    order = np.lexsort((times, arcs))
+        durations = None if durations is None else np.r_[durations, durations]
+    # Of contacts that start together, the longest comes first, and stays.
+    order = np.lexsort((times, arcs) if durations is None else (-durations, times, arcs))
     arcs, times = arcs[order], times[order]
     distinct = np.r_[True, (np.diff(arcs) != 0) | (np.diff(times) != 0)]
     counts = np.bincount(arcs[distinct], minlength=len(network.neighbours))
     return replace(
-        network, contact_offsets=np.r_[0, np.cumsum(counts)], contact_times=times[distinct]
+        network,
+        contact_offsets=np.r_[0, np.cumsum(counts)],
+        contact_times=times[distinct],
+        contact_durations=None if durations is None else durations[order][distinct],
     )
 
 
@@ -153,17 +187,34 @@ def assemble_labelled(
     *,
     attributes: Mapping[str, Sequence[Any]] | None = None,
     kinds: Sequence[object] | Array | None = None,
+    zero_weights: str | None = None,
     **options: Any,
 ) -> Network:
-    """Links between positions in `labels`. Nodes are sorted, so the order of rows never matters."""
+    """A user's links, between positions in `labels`. Nodes are sorted, whatever the rows' order."""
+    if zero_weights == "drop" and options.get("weights") is not None:
+        kept = options["weights"] != 0
+        sources, targets = sources[kept], targets[kept]
+        kinds = None if kinds is None else np.array(kinds, object)[kept]
+        options = {k: v[kept] if isinstance(v, np.ndarray) else v for k, v in options.items()}
     if kinds is not None and len(kinds):
         options["kinds"] = coded = coded_kinds(kinds)
         refuse_links_of_two_kinds(labels, sources, targets, coded, directed=options["directed"])
     order, rank = _sorted_labels(labels)
     if (np.diff(order) < 0).any():
         sources, targets = rank[sources], rank[targets]
+    network = assemble(len(labels), sources, targets, count_repeats=True, **options)
+    if zero_weights is None and network.weights is not None and not network.weights.all():
+        warn(
+            "links of weight 0 count as links, and transmit unless weighted is true. If they are "
+            "none, remove them or, for a file, set zero_weights: drop; else zero_weights: keep"
+        )
+    if network.contact_durations is not None and not network.contact_durations.all():
+        warn(
+            "some contacts last no time, and so never transmit. Give them a least duration, or "
+            "set contact_duration for all"
+        )
     return replace(
-        assemble(len(labels), sources, targets, **options),
+        network,
         node_labels=as_column(labels)[order],
         attributes={name: as_column(values)[order] for name, values in (attributes or {}).items()},
     )
@@ -246,27 +297,41 @@ def _rebuilt(
     network: Network, kept: Array, *, directed: bool, among: Array | bool = True
 ) -> Network:
     """The network of the kept nodes, and of the arcs `among`."""
+    if network.repeats is not None:
+        rebuilt = _rebuilt(with_repeats_as_weights(network), kept, directed=directed, among=among)
+        assert rebuilt.weights is not None
+        repeated = np.flatnonzero(rebuilt.weights > 1)
+        repeats = np.array([repeated, rebuilt.weights[repeated]], np.int64)
+        return replace(rebuilt, weights=None, repeats=repeats)
     arcs = np.flatnonzero(
         among & link_arcs(network) & kept[tails(network)] & kept[network.neighbours]
     )
     weights = None if network.weights is None else network.weights[arcs]
-    times = None
+    times = durations = None
     if network.contact_offsets is not None and network.contact_times is not None:
         per_arc = np.diff(network.contact_offsets)
         owner = np.repeat(np.arange(len(per_arc)), per_arc)
         chosen = np.isin(owner, arcs)
         arcs, times = owner[chosen], network.contact_times[chosen]
+        durations = None if network.contact_durations is None else network.contact_durations[chosen]
         weights = None if network.weights is None else network.weights[arcs] / per_arc[arcs]
     index = np.cumsum(kept) - 1
     ends = index[tails(network)[arcs]], index[network.neighbours[arcs]]
     kinds = None if network.link_kinds is None else (network.link_kinds[arcs], network.kind_names)
     rebuilt = assemble(
-        int(kept.sum()), *ends, directed=directed, weights=weights, times=times, kinds=kinds
+        int(kept.sum()),
+        *ends,
+        directed=directed,
+        weights=weights,
+        times=times,
+        durations=durations,
+        kinds=kinds,
     )
     return replace(
         rebuilt,
         weights=None if weights is None else rebuilt.weights,
         categories=network.categories,
+        name_attribute=network.name_attribute,
         node_labels=network.labels[kept],
         attributes={name: values[kept] for name, values in network.attributes.items()},
         notes=network.notes,

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from contagio.base.arrays import Array, Floats
-from contagio.base.errors import InputError, listing
+from contagio.base.errors import InputError
 from contagio.networks.assembly import adjacency, as_column, assemble, assemble_labelled
 from contagio.networks.network import Network, link_arcs, tails
 
@@ -52,6 +52,7 @@ def from_pairs(
     nodes: Iterable[Hashable],
     kinds: Iterable[object] | None = None,
     attributes: Mapping[str, Sequence[Any]] | None = None,
+    durations: Iterable[float] | None = None,
 ) -> Network:
     index = {label: at for at, label in enumerate(dict.fromkeys(nodes))}
     ends = []
@@ -76,9 +77,20 @@ def from_pairs(
         directed=directed,
         weights=_per_link("weights", weights, len(links)),
         times=_per_link("times", times, len(links)),
+        durations=_per_link("durations", durations, len(links)),
         kinds=_kinds(kinds, len(links)),
         attributes=attributes,
     )
+
+
+def _contacts_of(link: dict[str, Any]) -> list[dict[str, Any]]:
+    """From a link with lists `times` and `durations`. Its weight is shared among them."""
+    shared = {key: value for key, value in link.items() if key != "duration"}
+    shared["weight"] = link.get("weight", 1) / len(link["times"])
+    contacts = [shared | {"time": time} for time in link["times"]]
+    if np.shape(link.get("durations", 0)) == (len(contacts),):
+        return [each | {"duration": d} for each, d in zip(contacts, link["durations"], strict=True)]
+    return contacts
 
 
 def from_networkx(graph: Any) -> Network:
@@ -87,12 +99,9 @@ def from_networkx(graph: Any) -> Network:
     links = list(graph.edges(data=True))
     weighted = any("weight" in data for *_, data in links)
     if links and all(np.ndim(data.get("times")) == 1 and len(data["times"]) for *_, data in links):
-        links = [
-            (*ends, data | {"time": time, "weight": data.get("weight", 1) / len(data["times"])})
-            for *ends, data in links
-            for time in data["times"]
-        ]
+        links = [(*ends, contact) for *ends, data in links for contact in _contacts_of(data)]
     timed = bool(links) and all("time" in data for *_, data in links)
+    lasting = timed and all("duration" in data for *_, data in links)
     kinds = [data.get("kind") for *_, data in links]
     records = [data for _, data in graph.nodes(data=True)]
     names = {name for record in records for name in record}
@@ -101,6 +110,7 @@ def from_networkx(graph: Any) -> Network:
         directed=graph.is_directed(),
         weights=[data.get("weight", 1) for *_, data in links] if weighted else None,
         times=[data["time"] for *_, data in links] if timed else None,
+        durations=[data["duration"] for *_, data in links] if lasting else None,
         kinds=None if all(map(is_missing, kinds)) else kinds,
         nodes=graph.nodes,
         attributes={
@@ -125,9 +135,14 @@ def to_networkx(network: Network) -> Any:
     else:
         graph.add_weighted_edges_from(zip(*ends, network.weights[arcs].tolist(), strict=True))
     if network.contact_offsets is not None and network.contact_times is not None:
-        starts, times = network.contact_offsets, network.contact_times
+        starts = network.contact_offsets
+        lists = {"times": network.contact_times, "durations": network.contact_durations}
         for source, target, arc in zip(*ends, np.flatnonzero(arcs), strict=True):
-            graph.edges[source, target]["times"] = times[starts[arc] : starts[arc + 1]].tolist()
+            own = slice(starts[arc], starts[arc + 1])
+            contacts = {
+                k: values[own].tolist() for k, values in lists.items() if values is not None
+            }
+            graph.edges[source, target].update(contacts)
     if network.link_kinds is not None:
         for source, target, kind in zip(*ends, network.link_kinds[arcs].tolist(), strict=True):
             graph.edges[source, target]["kind"] = network.kind_names[kind]
@@ -140,16 +155,20 @@ def link_columns(network: Network) -> dict[str, Array]:
     Contacts share their link's weight, which is left out where it is their number.
     """
     kept = link_arcs(network)
-    arcs, weights, times = np.flatnonzero(kept), network.weights, None
+    arcs, weights, times, durations = np.flatnonzero(kept), network.weights, None, None
     if network.contact_offsets is not None and network.contact_times is not None:
         counts = np.diff(network.contact_offsets)
         arcs, times = np.repeat(arcs, counts[arcs]), network.contact_times[np.repeat(kept, counts)]
-        weights = None if weights is None or (weights == counts).all() else weights / counts
+        if network.contact_durations is not None:
+            durations = network.contact_durations[np.repeat(kept, counts)]
+        implied = weights is None or (durations is None and (weights == counts).all())
+        weights = None if implied else weights / counts
     columns = {
         "source": tails(network)[arcs],
         "target": network.neighbours[arcs],
         "weight": None if weights is None else weights[arcs],
         "time": times,
+        "duration": durations,
     }
     if network.link_kinds is not None:
         columns["kind"] = np.array(network.kind_names, object)[network.link_kinds[arcs]]
@@ -167,48 +186,6 @@ def to_pandas(network: Network, table: str) -> Any:
     columns = link_columns(network)
     return pd.DataFrame(
         columns | {end: network.labels[columns[end]] for end in ("source", "target")}
-    )
-
-
-def from_pandas(links: Any, nodes: Any, directed: bool) -> Network:
-    import pandas as pd
-
-    def values(column: Any) -> list[Any]:
-        return list(column.astype(object).where(column.notna(), None))
-
-    for name, frame in {"links": links, **({} if nodes is None else {"nodes": nodes})}.items():
-        if not isinstance(frame, pd.DataFrame):
-            raise InputError(f"expected a DataFrame, not {type(frame).__name__}", name)
-    columns = {str(name).lower(): column for name, column in links.items()}
-    if len(columns) < len(links.columns):
-        raise InputError("two columns have one name", "links")
-    weights, times = columns.pop("weight", None), columns.pop("time", None)
-    kinds = values(columns.pop("kind")) if "kind" in columns else None
-    ends = ["source", "target"] if {"source", "target"} <= set(columns) else list(columns)
-    if len(ends) != 2:
-        problem = f"cannot tell which of {listing(links.columns)} are the nodes"
-        raise InputError(f"{problem}; name two columns source and target", "links")
-    if times is not None and times.dtype.kind == "M":
-        times = pd.to_datetime(times, utc=True) - pd.Timestamp(0, tz="UTC")
-    if times is not None and times.dtype.kind == "m":
-        times = times.dt.total_seconds()
-    pairs = list(zip(*(values(columns[end]) for end in ends), strict=True))
-    labels = [] if nodes is None else nodes.index.tolist()
-    linked = dict.fromkeys(label for pair in pairs for label in pair)
-    if nodes is not None and nodes.index.has_duplicates:
-        raise InputError(f"has {nodes.index[nodes.index.duplicated()][0]} twice", "nodes")
-    if labels and linked and linked.keys().isdisjoint(labels):
-        raise InputError("its index holds no label of the links; use set_index", "nodes")
-    lacking = [None] * len(linked.keys() - labels)
-    attributes = {} if nodes is None else {str(k): values(v) + lacking for k, v in nodes.items()}
-    return from_pairs(
-        pairs,
-        directed=directed,
-        weights=weights,
-        times=times,
-        kinds=kinds,
-        nodes=labels,
-        attributes=attributes,
     )
 
 

@@ -12,6 +12,7 @@ from contagio.networks.assembly import assemble, undirected
 from contagio.networks.catalogue import CATALOGUE, data_folder
 from contagio.networks.conversion import from_networkx
 from contagio.networks.graph_tool_bridge import call_graph_tool
+from contagio.networks.names import labelled_by
 from contagio.networks.network import Network, noted
 from contagio.networks.readers.node_table import NodeTableOptions, join_node_table
 
@@ -130,4 +131,4 @@ def from_graph_tool(arrays: dict[str, Array]) -> Network:
         for name, values in arrays.items()
         if name.startswith("node:")
     }
-    return noted(replace(network, attributes=attributes), *notes)
+    return noted(labelled_by(replace(network, attributes=attributes), None), *notes)

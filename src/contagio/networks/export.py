@@ -34,7 +34,7 @@ def write_csv(network: Network, path: str | os.PathLike[str]) -> None:
     labels, columns = [_cell(label) for label in network.labels.tolist()], link_columns(network)
     rows = (",".join(row) for row in _link_rows(columns, labels, _cell))
     names = ["id", "node", "node_id", "vertex", "vertex_id"]
-    label = next((name for name in names if name not in network.attributes), "")
+    label = next((name for name in names if name not in (*network.attributes, *labels)), "")
     values = [map(_cell, values.tolist()) for values in network.attributes.values()]
     nodes = map(",".join, zip(labels, *values, strict=True))
     _write(

@@ -1,12 +1,10 @@
 """Drawing a network from a family."""
 
-import warnings
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any, Literal
 
 from contagio.base.arrays import Ints
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError, look_up
 from contagio.base.options import Options, Whole
 from contagio.base.streams import stream
@@ -36,7 +34,7 @@ def generate(
     """A network from the named generator. The same seed and engine give the same network."""
     call = _Call.parse({"seed": seed, "engine": engine})
     family = parse_family(generator, parameters)
-    chosen = choose_engine(family, call.engine, partial(warnings.warn, stacklevel=3))
+    chosen = choose_engine(family, call.engine)
     return draw_network(family, chosen, call.seed)
 
 
@@ -57,12 +55,11 @@ def matched_family(generator: object, parameters: dict[str, Any], degrees: Ints)
     return look_up("generator", generator, GENERATORS, "generator").matching(degrees)
 
 
-def choose_engine(family: Family, choice: EngineChoice, tell: Callable[[str], None]) -> Engine:
-    """`tell` gets what the user should know of the choice."""
+def choose_engine(family: Family, choice: EngineChoice) -> Engine:
     if choice == "auto":
         suits = family.has_graph_tool() and family.size()[0] <= MOST_GRAPH_TOOL_NODES
         if suits and (trouble := graph_tool_trouble()):
-            tell(f"The native engine stands in, and draws other networks: {trouble}")
+            warn(f"the native engine stands in, and draws other networks: {trouble}")
         return "graph-tool" if suits and find_graph_tool() else "native"
     if choice == "graph-tool" and not family.has_graph_tool():
         raise InputError(

@@ -10,7 +10,11 @@ from typing import Any, Literal
 import numpy as np
 
 from contagio.base.arrays import Array, Floats, Ints, read_only
-from contagio.base.errors import InputError, look_up, unknown
+from contagio.base.errors import InputError, look_up
+
+DROPPED_DIRECTION = (
+    "the file's links are directed, and are read as undirected; else set directed: true"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +40,12 @@ class Network:
     kind_names: tuple[str, ...] = ()
     # Values that an attribute may take, though no node need have them.
     categories: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Beside `contact_times`, where each contact has its own.
+    contact_durations: Floats | None = None
+    # Without weights: the arcs that were listed more than once, and below them how often.
+    repeats: Ints | None = None
+    # The attribute with the names that people see, where the labels are a file's ids.
+    name_attribute: str | None = None
 
     def __post_init__(self) -> None:
         for name, value in list(vars(self).items()):
@@ -107,9 +117,11 @@ class Network:
     def from_pandas(cls, links: Any, *, nodes: Any = None, directed: bool = False) -> "Network":
         """A network from the columns `source` and `target`, with any `weight`, `time` and `kind`.
 
-        `nodes` is indexed by label. Its columns are attributes, and its rows may have no link.
+        It also reads what a file would give: a line list's `infector`, a `duration`, a `tie`.
+        `nodes` has the labels as its index, or in a column such as `id`. Its other columns are
+        attributes, and its rows may have no link.
         """
-        from contagio.networks.conversion import from_pandas
+        from contagio.networks.readers.frames import from_pandas
 
         return from_pandas(links, nodes, directed)
 
@@ -190,20 +202,13 @@ def numeric_attribute(network: Network, name: str) -> Floats:
     return numbers
 
 
-def nodes_labelled(network: Network, labels: Iterable[object]) -> Ints:
-    """Node indices. Labels are matched as text, so 7 finds a file's "7" but not its "007"."""
-    texts = [str(label) for label in labels]
-    if network.node_labels is None:
-        count = network.node_count
-        for text in texts:
-            if not (text.isdecimal() and str(int(text)) == text and int(text) < count):
-                raise InputError(f"unknown node '{text}'. The nodes are 0 to {count - 1}.")
-        return np.array([int(text) for text in texts], np.int32)
-    index = {str(label): node for node, label in enumerate(network.labels.tolist())}
-    for text in texts:
-        if text not in index:
-            raise unknown("node", text, list(index)[:5000])
-    return np.array([index[text] for text in texts], np.int32)
+def with_repeats_as_weights(network: Network) -> Network:
+    """A link that was listed three times weighs three."""
+    if network.weights is not None or network.repeats is None:
+        return network
+    weights = np.ones(len(network.neighbours))
+    weights[network.repeats[0]] = network.repeats[1]
+    return replace(network, weights=weights, repeats=None)
 
 
 def noted(network: Network, *notes: str) -> Network:

@@ -4,9 +4,11 @@ import os
 from pathlib import Path
 from typing import Any, cast
 
+from contagio.base.cautions import collecting_warnings, warn
 from contagio.base.errors import InputError
 from contagio.base.tabular.archives import unpack
 from contagio.base.tabular.delimited import read_delimited
+from contagio.base.tabular.parquet import is_parquet
 from contagio.base.tabular.text import read_bytes
 from contagio.base.tabular.workbooks import is_workbook
 from contagio.networks.network import Network, noted
@@ -27,11 +29,14 @@ def read_network(path: str | os.PathLike[str], **options: Any) -> Network:
     """
     parsed = ReadOptions.parse(options)
     data = read_bytes(Path(path))
-    try:
-        network = _read(data, parsed)
-    except InputError as error:
-        raise InputError(f"{path}: {error.problem}", *error.path) from None
-    return join_node_table(network, parsed.node_table) if parsed.node_table else network
+    with collecting_warnings() as warnings:
+        try:
+            network = _read(data, parsed)
+        except InputError as error:
+            raise InputError(f"{path}: {error.problem}", *error.path) from None
+        network = join_node_table(network, parsed.node_table) if parsed.node_table else network
+    warn(*warnings)
+    return noted(network, *warnings)
 
 
 def _read(data: bytes, options: ReadOptions) -> Network:
@@ -41,13 +46,15 @@ def _read(data: bytes, options: ReadOptions) -> Network:
         _refuse_unused_options(name, options)
         return noted(entry.read(data, options), *packing)
     text = read_delimited(data, options.model_copy(update={"member": None}), _LINK_SHEETS)
-    name = name or judge_rows(text, options)
+    # Readings that are only tried must not warn.
+    with collecting_warnings():
+        name = name or judge_rows(text, options)
     _refuse_unused_options(name, options)
     return noted(cast(RowFormat, FORMATS[name]).read(text, options), *packing)
 
 
 def _marked_format(data: bytes) -> str | None:
-    if is_workbook(data):
+    if is_workbook(data) or is_parquet(data):
         return None
     for name, entry in FORMATS.items():
         if isinstance(entry, Format) and entry.recognises(data):

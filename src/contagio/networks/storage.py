@@ -18,7 +18,8 @@ from contagio.networks.sparse_rows import sparse_rows
 
 MOST_PACKED_ARCS = 10_000_000
 _RECORD, _PACKED = "network.json", "network.arrays"
-_OPTIONAL = ("weights", "contact_offsets", "contact_times", "link_kinds", "node_labels")
+_OPTIONAL: tuple[str, ...] = ("weights", "contact_offsets", "contact_times", "contact_durations")
+_OPTIONAL += ("link_kinds", "node_labels", "repeats")
 
 
 def _links_as_steps(network: Network) -> dict[str, Array]:
@@ -49,6 +50,7 @@ def save_network(network: Network, folder: Path) -> None:
     record = {
         "directed": network.directed,
         "notes": network.notes,
+        "name_attribute": network.name_attribute,
         "kind_names": network.kind_names,
         "arrays": {k: refer_to(k, array) for k, array in optional.items() if array is not None},
         "attributes": {
@@ -92,5 +94,6 @@ def _load(folder: Path, _version: tuple[int, int]) -> Network:
         directed=record["directed"],
         attributes={name: fetch(stored) for name, stored in record["attributes"].items()},
         kind_names=tuple(record["kind_names"]),
+        name_attribute=record["name_attribute"],
         notes=tuple(record["notes"]),
     )

@@ -1,6 +1,7 @@
 """Names of columns and entries, as a reader should see them."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ _PHRASES = {
     "major_peak_infected": "peak of major outbreaks",
     "major_peak_time": "time of that peak",
     "outbreak_probability": "chance of a major outbreak",
+    "prevalence": "share infected",
     "share_at_least": "share of nodes with this degree or more",
     "S": "susceptible",
     "E": "exposed",
@@ -54,6 +56,7 @@ _PHRASES = {
     "actor_share": "share of nodes that act",
     "infections": "infections so far",
 }
+_MOST_PLACES = 4
 _SELF_EXPLAINING = ("network", "scenario", "closure", "group", "kind", "likelihood")
 
 
@@ -89,3 +92,20 @@ def describe_labels(labels: Mapping[str, Any]) -> str:
         elif not pd.isna(value):
             parts.append(f"{phrase(key)} {number(value).replace('_', ' ')}")
     return ", ".join(parts)
+
+
+def placed_warnings(warnings: Iterable[Sequence[str]]) -> list[str]:
+    """From places and messages: each message once, after the places that it is about.
+
+    Where an entry's points have messages that differ only in numbers, the first speaks for all.
+    """
+    alike: dict[str, tuple[str, dict[str, None]]] = {}
+    for place, message in warnings:
+        entry, numberless = place.partition(" (")[0], re.sub(r"\b\d[\d.,]*", "", message)
+        kind = message if message == numberless else f"{entry} {numberless}"
+        alike.setdefault(kind, (message, {}))[1][place] = None
+    lines = []
+    for message, places in alike.values():
+        more = f" and {len(places) - _MOST_PLACES:,} more" if len(places) > _MOST_PLACES else ""
+        lines.append(f"{'; '.join(list(places)[:_MOST_PLACES])}{more}: {message.rstrip('.')}.")
+    return lines

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from contagio.base.arrays import Floats, Ints
-from contagio.base.estimates import mean_and_error
+from contagio.base.estimates import mean_of
 from contagio.base.kernels import kernel
 from contagio.base.streams import stream
 from contagio.networks.assembly import components
@@ -31,7 +31,7 @@ def path_length(network: Network, seed: int, arc_budget: int = _ARC_BUDGET) -> M
     count = min(max(arc_budget // len(network.neighbours), _LEAST_SOURCES), len(members))
     sources = stream(seed, "path sources").choice(members, count, replace=False)
     totals, _ = distance_sums(network.offsets, network.neighbours, np.sort(sources))
-    mean, error = mean_and_error(totals / (len(members) - 1))
+    mean, error, *_ = mean_of(totals / (len(members) - 1))
     error *= math.sqrt(1 - count / len(members))
     return Measured({"mean_path_length": mean, "mean_path_length_se": error})
 

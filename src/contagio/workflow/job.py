@@ -15,11 +15,20 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from contagio.base.atomic import in_words
+from contagio.base.cautions import collecting_warnings, warn
 from contagio.base.errors import InputError
 from contagio.workflow.folders import WORK, failures, job_file, publication_file, receipt_file
 from contagio.workflow.publishing import publish, publish_files
-from contagio.workflow.steps import STEPS, Work
-from contagio.workflow.store import DamagedArtefact, Store, look_again, stamp_of, write_text
+from contagio.workflow.steps import PASSING_ON_WARNINGS, STEPS, Work
+from contagio.workflow.store import (
+    DamagedArtefact,
+    Store,
+    look_again,
+    save_warnings,
+    stamp_of,
+    stored_warnings,
+    write_text,
+)
 from contagio.workflow.tasks import code_digest, digest
 
 # Sums in BLAS depend on its number of threads. These must be set before NumPy is imported.
@@ -60,8 +69,12 @@ def _run_task(task: dict[str, Any], orders: dict[str, Any], store: Store, thread
     runner = import_module(STEPS[address.partition("/")[0]].module)
     inputs = [store.open(each) for each in orders["inputs"][task["inputs"]]]
     try:
-        with store.writing(address, forced_by) as folder:
+        with store.writing(address, forced_by) as folder, collecting_warnings() as warnings:
+            for each in inputs:
+                if each.parent.name in PASSING_ON_WARNINGS:
+                    warn(*stored_warnings(each))
             runner.run(Work(task["parameters"], inputs, task["context"], folder, threads))
+            save_warnings(folder, warnings)
     except InputError as error:
         origin = task["context"].get("origin", address)
         raise InputError(f"{origin}{'.' if error.path else ': '}{error}") from None

@@ -16,7 +16,7 @@ import zstandard
 from contagio.base.atomic import replacing, temporary_beside
 
 FORMAT = 1
-_RECORD = "artefact.json"
+_RECORD, _WARNINGS = "artefact.json", "warnings.json"
 _COMPRESSED = ".zst"
 # A file's size and checksum.
 Stamp = list[int]
@@ -36,6 +36,17 @@ def checksum(path: Path) -> int:
 
 def stamp_of(path: Path) -> Stamp | None:
     return [path.stat().st_size, checksum(path)] if path.is_file() else None
+
+
+def save_warnings(folder: Path, messages: list[str]) -> None:
+    if messages:
+        (folder / _WARNINGS).write_text(json.dumps(messages))
+
+
+def stored_warnings(folder: Path) -> list[str]:
+    return (
+        list(json.loads((folder / _WARNINGS).read_text())) if (folder / _WARNINGS).exists() else []
+    )
 
 
 def _compress(path: Path) -> None:

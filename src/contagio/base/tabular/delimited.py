@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 from contagio.base.errors import InputError
 from contagio.base.options import Options
 from contagio.base.tabular.archives import unpack
 from contagio.base.tabular.cells import WHITESPACE, Cells, split_cells
+from contagio.base.tabular.parquet import is_parquet, read_parquet
 from contagio.base.tabular.text import to_utf8
 from contagio.base.tabular.values import is_number
 from contagio.base.tabular.workbooks import is_workbook, read_workbook
@@ -31,6 +33,10 @@ class SheetOptions(Options):
     """The text encoding, such as cp1250. Default: Unicode where it is valid, else Windows-1252."""
     day_first: bool | None = None
     """Whether 01/02/2024 is the first of February. Needed only where the dates do not tell."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark; the other one then groups thousands. Default: judged from each column."""
+    comments: bool | None = None
+    """Whether rows that start with # or % are comments. Default: unless they look like data."""
     member: str | None = None
     """The file to read from a zip or tar archive. Default: the only one that is no document."""
     sheet: str | None = None
@@ -43,10 +49,14 @@ class Delimited:
     delimiter: str
     # The first says how cells are told apart.
     notes: tuple[str, ...]
+    decimal: str | None = None
+    has_comments: bool = True
 
     @cached_property
     def cells(self) -> Cells:
         cells = split_cells(self.data, self.delimiter)
+        if not self.has_comments:
+            cells = replace(cells, commented=cells.commented & False)
         if cells.commented.all():
             raise InputError("the file holds no data")
         if cells.commented.any() and (failed := _FAILED_FORMULA.search(self.data)):
@@ -63,13 +73,18 @@ class Delimited:
 def read_delimited(data: bytes, options: SheetOptions, sheets: Collection[str] = ()) -> Delimited:
     """`sheets` are the usual names, in lower case, of a workbook's sheet for this kind of table."""
     data, packing = unpack(data, options.member)
-    if is_workbook(data):
-        for key in options.given("delimiter", "encoding"):
-            raise InputError("has no meaning for a workbook; remove it", key)
-        data, name = read_workbook(data, options.sheet, sheets)
-        return Delimited(to_utf8(data)[0], "\t", (f"from the sheet '{name}'", *packing))
-    if options.sheet is not None:
+    comments = options.comments is not False
+    if options.sheet is not None and not is_workbook(data):
         raise InputError("the file is no workbook; remove it", "sheet")
+    if is_workbook(data) or is_parquet(data):
+        if given := options.given("delimiter", "encoding"):
+            kind = "Parquet" if is_parquet(data) else "a workbook"
+            raise InputError(f"has no meaning for {kind}; remove it", given[0])
+        if is_parquet(data):
+            return Delimited(read_parquet(data), ",", ("from Parquet", *packing), ".", False)
+        data, name = read_workbook(data, options.sheet, sheets)
+        notes = [f"from the sheet '{name}'", *packing]
+        return Delimited(to_utf8(data)[0], "\t", tuple(notes), options.decimal, comments)
     data, notes = to_utf8(data, options.encoding)
     delimiter = options.delimiter
     if hint := re.match(rb'"?sep=(.)"?\n', data):
@@ -78,7 +93,7 @@ def read_delimited(data: bytes, options: SheetOptions, sheets: Collection[str] =
     if len(delimiter.encode()) != 1 or delimiter in '0123456789"\n':
         raise InputError("should be one plain character", "delimiter")
     separated = f"separated by {_DELIMITERS.get(delimiter, repr(delimiter))}"
-    return Delimited(data, delimiter, (separated, *packing, *notes))
+    return Delimited(data, delimiter, (separated, *packing, *notes), options.decimal, comments)
 
 
 def _first_lines(data: bytes) -> list[bytes]:

@@ -27,13 +27,14 @@ class Sheet:
     delimiter: str
     day_first: bool | None
     notes: list[str]
+    decimal: str | None = None
 
     @cached_property
     def _grid(self) -> Ints | None:
         """The codes by row and column, where all rows are adjacent and equally long."""
         first, last = self.rows[0], self.rows[-1]
         widths = self.cells.widths[first : last + 1]
-        if len(widths) > len(self.rows) or np.ptp(widths):
+        if len(widths) != len(self.rows) or np.ptp(widths) or not np.diff(self.rows).all():
             return None
         codes = self.cells.codes[self.cells.starts[first] : self.cells.starts[last + 1]]
         return read_only(codes.reshape(len(widths), -1))
@@ -63,8 +64,10 @@ class Sheet:
         sample = [text for text in self.texts(column, 200) if text]
         return sum(map(kind, sample)) > len(sample) / 2
 
-    def numbers(self, column: int) -> Floats:
-        return self._converted(column, lambda texts: to_numbers(texts, self.delimiter))
+    def numbers(self, column: int, *, counts: bool = False) -> Floats:
+        """With `counts`, whole numbers are expected."""
+        marks = self.delimiter, self.decimal
+        return self._converted(column, lambda texts: to_numbers(texts, *marks, counts=counts))
 
     def seconds(self, column: int) -> Floats:
         return self._converted(column, lambda texts: to_seconds(texts, self.day_first))
@@ -106,7 +109,7 @@ def find_sheet(
         notes.append(f"title lines skipped: {titles}")
     if names is None and options.header is None:
         names = _commented_header(cells, int(rows[start]), usual, is_header)
-    elif names is not None and delimiter != WHITESPACE:
+    elif names is not None and delimiter != WHITESPACE and options.comments is None:
         tagged = _hashtag_rows(cells, int(rows[start - 1]), usual)
         rows = np.insert(rows, np.searchsorted(rows, tagged), tagged)
     if names is not None and start:
@@ -117,7 +120,7 @@ def find_sheet(
     if not len(rows):
         raise InputError("the file holds a header and no data")
     width = max(usual, len(names or ()))
-    return Sheet(cells, rows, names, width, delimiter, options.day_first, notes)
+    return Sheet(cells, rows, names, width, delimiter, options.day_first, notes, text.decimal)
 
 
 def _repeats(cells: Cells, rows: Ints, header: int) -> list[int]:
@@ -179,5 +182,13 @@ def _commented_header(
 def _hashtag_rows(cells: Cells, header: int, usual: int) -> Ints:
     """Full rows under a header whose first label merely begins with # or %."""
     full = np.flatnonzero(cells.commented & (cells.widths == usual))
-    tagged = [r for r in full if r > header and re.fullmatch(r".[^\W\d]\S*", cells.row(int(r))[0])]
+    firsts = {int(row): cells.row(int(row))[0] for row in full[full > header]}
+    known = set(cells.texts) if firsts else set()
+    # Where the rest is a label too, a number after the mark is more likely a row put aside.
+    tagged = [
+        row
+        for row, first in firsts.items()
+        if re.fullmatch(r".\w\S*", first) and not (first[1].isdigit() and first[1:] in known)
+        if not is_date(first[1:])
+    ]
     return np.array(tagged, np.int64)

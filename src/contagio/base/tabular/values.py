@@ -4,6 +4,7 @@ import math
 import re
 from datetime import UTC, datetime
 
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError
 
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
@@ -13,6 +14,7 @@ _POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})\b(.*)")
 _YEAR_FIRST = re.compile(r"(\d{4})([/.-])(\d{1,2})\2(\d{1,2})(.*)")
 _CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M)?", re.IGNORECASE)
+_SET_DECIMAL = "set decimal to '.' or to ','"
 _NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%d-%b-%Y", "%d-%b-%y")
 
 
@@ -36,8 +38,26 @@ def is_missing(text: str) -> bool:
     return re.sub(r"[\W_]+", "", text).lower() in ("", "na", "nan", "null", "none", "nd")
 
 
-def to_numbers(texts: list[str], delimiter: str) -> list[float]:
+def _points_group_thousands(texts: list[str], counts: bool) -> bool:
+    """As in 90, 400, 1.600. No program writes decimals with a last zero beside whole numbers."""
+    pointed = [text for text in texts if "." in text]
+    if not pointed or not all(map(_POINT_OR_THOUSANDS.fullmatch, pointed)):
+        return False
+    others = [to_number(text) for text in texts if "." not in text and is_number(text)]
+    if any("," in text for text in texts) or max(others, default=0) >= 1000:
+        return False
+    return counts or (bool(others) and any(text.endswith("0") for text in pointed))
+
+
+def to_numbers(
+    texts: list[str], delimiter: str, decimal: str | None = None, *, counts: bool = False
+) -> list[float]:
     """A column's numbers. Whether 1,234 is near one or a thousand is told from the others."""
+    if decimal:
+        thousands = "," if decimal == "." else "."
+        grouped = {t for t in texts if (found := _GROUPED.fullmatch(t)) and found[1] == thousands}
+        texts = [text.replace(thousands, "") if text in grouped else text for text in texts]
+        return [math.nan if thousands in text else to_number(text) for text in texts]
     for mark in ",.":
         # A mark that stands twice in one number groups thousands in all.
         if any(text.count(mark) > 1 and is_number(text) for text in texts):
@@ -52,9 +72,12 @@ def to_numbers(texts: list[str], delimiter: str) -> list[float]:
         and not any("," in text for text in texts)
     ):
         raise InputError(
-            f"in {min(pointed)} the point may mark thousands or decimals; "
-            "save the numbers without thousands marks, or with commas between the cells"
+            f"in {min(pointed)} the point may mark thousands or decimals; {_SET_DECIMAL}"
         )
+    if _points_group_thousands(texts, counts):
+        example = min(pointed)
+        warn(f"{example} is read as {example.replace('.', '')}; to be sure, {_SET_DECIMAL}")
+        return to_numbers(texts, delimiter, ",")
     try:
         if not any("_" in text for text in texts):
             return [number if math.isfinite(number) else math.nan for number in map(float, texts)]
@@ -64,8 +87,7 @@ def to_numbers(texts: list[str], delimiter: str) -> list[float]:
     if doubtful and not any(re.search(r",\d*$", text) for text in set(texts) - doubtful):
         if delimiter != "," and not any("." in text or text.count(",") > 1 for text in texts):
             raise InputError(
-                f"in {min(doubtful)} the comma may mark thousands or decimals; "
-                "save the numbers without thousands marks and with decimal points"
+                f"in {min(doubtful)} the comma may mark thousands or decimals; {_SET_DECIMAL}"
             )
         texts = [text.replace(",", "") for text in texts]
     elif any(re.search(r",\d*$", text) for text in texts):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from contagio.base.arrays import Array, Floats
-from contagio.base.estimates import column_estimates, with_errors
+from contagio.base.estimates import column_estimates, with_intervals
 from contagio.base.table import Table
 from contagio.dynamics import cycles
 from contagio.dynamics.carriage.settings import CarriageKeys
@@ -25,8 +25,10 @@ def carriage_outlines(record: tuple[str, ...], origins: tuple[str, ...]) -> dict
     final_states = "final_states" in record
     tables = common_outlines(list(origins), measures, measures, final_states=final_states)
     added = [*SURVIVAL_COLUMNS]
-    tables["curves"] = Table.outline(["time"], with_errors("carriers", "carrier_share", *_TOTALS))
-    by_band = with_errors("population", "carriers", "carrier_share")
+    tables["curves"] = Table.outline(
+        ["time"], with_intervals("carriers", "carrier_share", *_TOTALS)
+    )
+    by_band = with_intervals("population", "carriers", "carrier_share")
     tables["prevalence"] = Table.outline(["time", "age"], by_band)
     if "spectrum" in record:
         added.append("cycle_strength")

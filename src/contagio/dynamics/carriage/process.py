@@ -81,7 +81,7 @@ class Carriage(CarriageKeys, Process):
     def outcome(self, source: Source) -> CarriageOutcome:
         return CarriageOutcome(source)
 
-    def notes(self, network: Network) -> list[str]:
+    def warnings(self, network: Network) -> list[str]:
         return ["carriage uses no weights or times of contact"] * (network.weights is not None)
 
     def figures(self, name: str, summary: Table) -> dict[str, dict[str, Any]]:

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from contagio.base.arrays import Array, Ints
 from contagio.base.errors import InputError, under
-from contagio.base.estimates import with_errors
+from contagio.base.estimates import with_intervals
 from contagio.base.options import NUMERIC, as_list
 from contagio.base.table import Table
 from contagio.dynamics.capped import CappedOutcome, capped_outlines
@@ -93,7 +93,7 @@ class CollectiveAction(Process):
         links_as_asked(network, directed=self.directed or None, weighted=None)
         self._thresholds(network, (0,), 0)
 
-    def notes(self, network: Network) -> list[str]:
+    def warnings(self, network: Network) -> list[str]:
         note = "collective_action uses no weights or times of contact"
         return [note] * (network.weights is not None)
 
@@ -150,7 +150,7 @@ class CollectiveAction(Process):
     def outlines(self, origins: list[str]) -> dict[str, Table]:
         measures = ["initiators", *_COUNTED, "duration"]
         tables = capped_outlines(origins, measures, final_states="final_states" in self.record)
-        tables["curves"] = Table.outline(["time"], with_errors(*_COUNTED))
+        tables["curves"] = Table.outline(["time"], with_intervals(*_COUNTED))
         if "adoptions" in self.record:
             tables["adoptions"] = adoptions_outline(origins)
         return tables

@@ -9,7 +9,7 @@ import pandas as pd
 
 from contagio.base.arrays import Ints
 from contagio.base.errors import InputError
-from contagio.base.estimates import with_errors
+from contagio.base.estimates import with_intervals
 from contagio.base.table import Table
 from contagio.dynamics.cascades.adoptions import AdoptionsOutcome, adoptions_outline
 from contagio.dynamics.cascades.settings import Adoption
@@ -32,7 +32,7 @@ def cascade_outlines(settings: Adoption, origins: list[str]) -> dict[str, Table]
         [*measures, "cascade_probability", *(f"major_{name}" for name in _OF_MAJOR)],
         final_states="final_states" in settings.record,
     )
-    tables["curves"] = Table.outline(["time"], with_errors(*counted))
+    tables["curves"] = Table.outline(["time"], with_intervals(*counted))
     if "adoptions" in settings.record:
         tables["adoptions"] = adoptions_outline(origins)
     if "clusters" in settings.record:

@@ -36,7 +36,7 @@ class _Cascade(Adoption, Process):
     def outcome(self, source: Source) -> CascadeOutcome:
         return CascadeOutcome(source)
 
-    def notes(self, network: Network) -> list[str]:
+    def warnings(self, network: Network) -> list[str]:
         unused = network.weights is not None and self.weighted is None
         timed = "adoption goes in rounds, and uses no times of contact"
         return [UNUSED_WEIGHTS] * unused + [timed] * (network.contact_times is not None)
@@ -73,8 +73,8 @@ class Threshold(ThresholdKeys, _Cascade):
         if not self.draws_needs():
             self.thresholds(network, (0,), 0)
 
-    def notes(self, network: Network) -> list[str]:
-        notes = super().notes(network)
+    def warnings(self, network: Network) -> list[str]:
+        notes = super().warnings(network)
         shares = self.threshold_share
         # After another simulation, the attribute may be one that this network does not have yet.
         if isinstance(shares, FromAttribute) and shares.attribute in network.attributes:

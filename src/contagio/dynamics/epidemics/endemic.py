@@ -8,7 +8,7 @@ import pandas as pd
 
 from contagio.base.arrays import Array
 from contagio.base.errors import InputError
-from contagio.base.estimates import ratio_and_error, with_errors
+from contagio.base.estimates import ratio_of, with_intervals
 from contagio.base.table import Table
 from contagio.dynamics import cycles
 from contagio.dynamics.epidemics.outcome import EpidemicOutcome, epidemic_outlines
@@ -60,6 +60,8 @@ class EndemicOutcome(EpidemicOutcome):
         runs, alive = self.runs, self._alive()
         values = super()._averaged()
         values |= {f"endemic_{n}": runs[f"mean_{n}"].where(alive) for n in self._model.names}
+        infected = sum(runs[f"mean_{self._model.names[at]}"] for at in self._model.infected)
+        values["prevalence"] = np.where(self._ongoing(), infected / self._nodes, 0)
         return values | {name: runs[name] for name in _EPISODES if name in runs}
 
     @cached_property
@@ -68,12 +70,15 @@ class EndemicOutcome(EpidemicOutcome):
         clusters = self._clusters()
         summary = super().summary | survival(self._alive(), clusters)
         if self._simulation.persistence:
-            counts = self.runs[["fade_outs", "epidemics"]]
-            counts = counts if clusters is None else counts.groupby(clusters).sum()
-            ratio = ratio_and_error(*counts.to_numpy().T)
-            summary |= dict(zip(with_errors("fade_outs_per_epidemic"), ratio, strict=True))
+            ratio = ratio_of(
+                self.runs.fade_outs.to_numpy(), self.runs.epidemics.to_numpy(), clusters
+            )
+            summary |= ratio.columns("fade_outs_per_epidemic")
             summary["cycle_strength"] = cycles.cycle_strength(self.spectrum)
         return summary
+
+    def _is_outbreak(self) -> bool:
+        return False
 
     @cached_property
     def incidence(self) -> pd.DataFrame:
@@ -95,10 +100,10 @@ class EndemicOutcome(EpidemicOutcome):
 def endemic_outlines(simulation: Simulation, origins: list[str]) -> dict[str, Table]:
     tables, names = epidemic_outlines(simulation, origins), simulation.compartment_model().names
     episodes = _EPISODES * bool(simulation.persistence)
-    summary = with_errors(*(f"endemic_{n}" for n in names), *episodes)
+    summary = with_intervals(*(f"endemic_{n}" for n in names), "prevalence", *episodes)
     summary += SURVIVAL_COLUMNS
     if simulation.persistence:
-        summary += [*with_errors("fade_outs_per_epidemic"), "cycle_strength"]
+        summary += [*with_intervals("fade_outs_per_epidemic"), "cycle_strength"]
         tables["incidence"] = Table.outline([*origins, "replicate", "time"], ["new_cases"])
         tables["spectrum"] = Table.outline(["period"], cycles.SPECTRUM_COLUMNS)
     for part, added in (("summary", summary), ("runs", [*(f"mean_{n}" for n in names), *episodes])):

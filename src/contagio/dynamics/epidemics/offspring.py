@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from contagio.base.arrays import Array
-from contagio.base.estimates import ratio_and_error
+from contagio.base.estimates import ratio_of, share_of, with_intervals
 
 
 def offspring_shares(batches: list[Array]) -> pd.DataFrame:
@@ -20,11 +20,9 @@ def offspring_shares(batches: list[Array]) -> pd.DataFrame:
         ).to_numpy()
         runs = parents.groupby(run).ngroup().to_numpy()
         for number in range(counts.max(initial=-1) + 1):
-            rows.append(
-                (
-                    generation,
-                    number,
-                    *ratio_and_error(np.bincount(runs, counts == number), np.bincount(runs)),
-                )
-            )
-    return pd.DataFrame(rows, columns=["generation", "offspring", "share", "share_se"])
+            share = ratio_of(np.bincount(runs, counts == number), np.bincount(runs))
+            # Where few cases have this many offspring, the scatter between runs says too little.
+            alone = share_of(counts == number)
+            low, high = np.fmin(share.low, alone.low), np.fmax(share.high, alone.high)
+            rows.append((generation, number, share.value, share.error, low, min(high, 1)))
+    return pd.DataFrame(rows, columns=["generation", "offspring", *with_intervals("share")])

@@ -10,8 +10,9 @@ import pandas as pd
 
 from contagio.base.arrays import Array, Floats, Ints
 from contagio.base.errors import InputError
-from contagio.base.estimates import estimate, ratio_and_error, with_errors
+from contagio.base.estimates import Estimate, estimate, ratio_of, with_intervals
 from contagio.base.table import Table
+from contagio.dynamics.epidemics import diagnostics
 from contagio.dynamics.epidemics.curves import Traces
 from contagio.dynamics.epidemics.offspring import offspring_shares
 from contagio.dynamics.epidemics.replicates import trace_unit
@@ -66,8 +67,47 @@ class EpidemicOutcome(Outcome):
         summary = super().summary
         if "generations" in self._all:
             cases = self._cases_by_generation()
-            summary |= _reproduction("r0", cases[:, 2], cases[:, 1])
+            summary |= self._reproduction("r0", cases[:, 2], cases[:, 1])
         return summary
+
+    def _reproduction(self, name: str, offspring: Ints, parents: Ints) -> dict[str, float]:
+        """Pooled over runs, and as the mean of each run's own ratio."""
+        ratios, clusters = offspring / np.where(parents, parents, np.nan), self._clusters()
+        pooled = ratio_of(offspring, parents, clusters).columns(name)
+        return pooled | estimate(f"{name}_mean_ratio", ratios, clusters)
+
+    def _is_outbreak(self) -> bool:
+        """Whether the runs are told apart as major or not, and not by whether they last."""
+        return True
+
+    def _warnings(self) -> list[str]:
+        runs, simulation, found = self._all["runs"], self._simulation, []
+        index_cases = self._all["traces"][np.cumsum(runs["rows"]) - runs["rows"], -1]
+        chosen = simulation.given("major_threshold")
+        sizes = runs["ever_infected"], simulation.major_size(self._nodes), index_cases
+        if self._is_outbreak() and not chosen and diagnostics.threshold_separates_nothing(*sizes):
+            found.append(diagnostics.NO_THRESHOLD)
+        return found + (self._warnings_on_r0() if "generations" in self._all else [])
+
+    def _warnings_on_r0(self) -> list[str]:
+        runs, times, first = [], [], 0
+        for _, batch in self._batches:
+            second = batch["early"][batch["early"]["generation"] == 2]
+            runs.append(second["replicate"] - batch["replicate"][0] + first)
+            times.append(second["time"])
+            first += len(batch["runs"])
+        run, time = np.concatenate(runs), np.concatenate(times)
+        if not len(run):
+            return []
+        traces, found = self._traces(), []
+        left = traces.just_before(0, run, time) / np.maximum(
+            traces.just_before(0, run, 0 * time), 1
+        )
+        if diagnostics.is_depleted(Estimate(self.summary["r0"], self.summary["r0_se"]), 1 - left):
+            found.append(diagnostics.DEPLETED)
+        if np.mean(time > 0.7 * traces.until) > 0.05:
+            found.append(diagnostics.CUT_SHORT)
+        return found
 
     def _traces(self, prefix: str = "") -> Traces:
         until = self._simulation.until
@@ -149,7 +189,7 @@ class EpidemicOutcome(Outcome):
         return pd.DataFrame(
             {"generation": at}
             | estimate("cases", cases[:, at], self._clusters())
-            | _reproduction("reproduction_number", cases[:, at + 1], cases[:, at])
+            | self._reproduction("reproduction_number", cases[:, at + 1], cases[:, at])
             for at in range(count)
         )
 
@@ -210,13 +250,6 @@ class EpidemicOutcome(Outcome):
         return pd.concat(frames, ignore_index=True)
 
 
-def _reproduction(name: str, offspring: Ints, parents: Ints) -> dict[str, float]:
-    """Pooled over runs, and as the mean of each run's own ratio."""
-    pooled, error = ratio_and_error(offspring, parents)
-    ratios = offspring / np.where(parents, parents, np.nan)
-    return {name: pooled, f"{name}_se": error} | estimate(f"{name}_mean_ratio", ratios)
-
-
 def epidemic_outlines(simulation: Simulation, origins: list[str]) -> dict[str, Table]:
     names, run = simulation.compartment_model().names, [*origins, "replicate"]
     finals = [f"final_{name}" for name in names]
@@ -231,13 +264,13 @@ def epidemic_outlines(simulation: Simulation, origins: list[str]) -> dict[str, T
     tables = {"curves": Table.outline(["time"], curves)}
     if {"tree", "generations"} & set(simulation.record):
         averaged += ["r0", "r0_mean_ratio"]
-        ratios = with_errors("cases", "reproduction_number", "reproduction_number_mean_ratio")
+        ratios = with_intervals("cases", "reproduction_number", "reproduction_number_mean_ratio")
         tables["generations"] = Table.outline(["generation"], ratios)
-        tables["offspring"] = Table.outline(["generation", "offspring"], with_errors("share"))
+        tables["offspring"] = Table.outline(["generation", "offspring"], with_intervals("share"))
     if "tree" in simulation.record:
         tables["tree"] = Table.outline(run, ["time", "source", "node", "generation"])
     if simulation.count_by:
-        rates = with_errors("attack_rate", "major_attack_rate")
+        rates = with_intervals("attack_rate", "major_attack_rate")
         tables["groups"] = Table.outline(["group"], ["nodes", *rates])
         tables["group_curves"] = Table.outline(["group", "time"], curves)
     recorded = "final_states" in simulation.record

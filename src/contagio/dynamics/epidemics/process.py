@@ -12,7 +12,6 @@ from contagio.dynamics.epidemics.settings import Simulation
 from contagio.dynamics.outcome import Source
 from contagio.dynamics.process import Cost, Process, Stream, main_sweep
 from contagio.dynamics.threads import Batch
-from contagio.models.transmission import UNUSED_WEIGHTS
 from contagio.networks.network import Network
 
 _SECONDS_PER_EVENT = 1e-7
@@ -61,8 +60,8 @@ class Compartments(Simulation, Process):
     def outcome(self, source: Source) -> EpidemicOutcome:
         return (EndemicOutcome if self.window else EpidemicOutcome)(source)
 
-    def notes(self, network: Network) -> list[str]:
-        return [UNUSED_WEIGHTS] * self.leaves_weights_unused(network)
+    def warnings(self, network: Network) -> list[str]:
+        return self.warnings_on_links(network)
 
     def figures(self, name: str, summary: Table) -> dict[str, dict[str, Any]]:
         figures: dict[str, dict[str, Any]] = {
@@ -79,6 +78,8 @@ class Compartments(Simulation, Process):
                 "y": "survival_probability" if "survival_probability" in summary.frame else y,
                 "panel": ["network"] * bool(others),
             }
+        if along and self.window:
+            figures["prevalence"] = figures["sweep"] | {"y": "prevalence"}
         if self.persistence:
             lines = {"kind": "sweep", "panel": summary.varying_keys()}
             cases = {"x": "time", "y": "new_cases", "where": {"replicate": self.first_replicate}}

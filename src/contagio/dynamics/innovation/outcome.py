@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from contagio.base.estimates import with_errors
+from contagio.base.estimates import with_intervals
 from contagio.base.table import Table
 from contagio.dynamics.capped import CappedOutcome, capped_outlines
 from contagio.dynamics.step_curves import step_curves
@@ -33,4 +33,4 @@ class InnovationOutcome(CappedOutcome):
 
 def innovation_outlines(origins: list[str], *, final_states: bool) -> dict[str, Table]:
     tables = capped_outlines(origins, _MEASURES, final_states=final_states)
-    return tables | {"curves": Table.outline(["time"], with_errors(*_CURVES))}
+    return tables | {"curves": Table.outline(["time"], with_intervals(*_CURVES))}

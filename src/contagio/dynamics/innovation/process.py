@@ -57,7 +57,7 @@ class Innovation(Process):
     def check(self, network: Network) -> None:
         links_as_asked(network, directed=self.directed, weighted=None)
 
-    def notes(self, network: Network) -> list[str]:
+    def warnings(self, network: Network) -> list[str]:
         return ["innovation uses no weights or times of contact"] * (network.weights is not None)
 
     def cost(self, nodes: int, links: float) -> Cost:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from contagio.base.arrays import Array
-from contagio.base.estimates import estimate, with_errors
+from contagio.base.estimates import estimate, with_intervals
 from contagio.base.table import Table
 from contagio.dynamics.capped import CappedOutcome, capped_outlines
 from contagio.dynamics.opinions.measures import SHAPE
@@ -20,7 +20,7 @@ _CLUSTER_MEASURES = [
     *(f"{side}_{name}" for side in ("cluster", "control") for name in SHAPE),
     *(f"{name}_difference" for name in SHAPE),
 ]
-_BY_SIZE = ["largest_size", *with_errors("clusters", "control_clusters", "excess", "z_score")]
+_BY_SIZE = ["largest_size", *with_intervals("clusters", "control_clusters", "excess", "z_score")]
 _PLACE = ["row", "column"]
 
 
@@ -35,7 +35,7 @@ def opinion_outlines(settings: Opinions, origins: list[str]) -> dict[str, Table]
     if "clusters" in settings.record:
         tables["clusters"] = Table.outline(["size"], _BY_SIZE)
     if "topology" in settings.record:
-        tables["links"] = Table.outline(["kind"], with_errors(*SKETCHED))
+        tables["links"] = Table.outline(["kind"], with_intervals(*SKETCHED))
     return tables
 
 
@@ -52,7 +52,8 @@ class OpinionOutcome(CappedOutcome):
         return "max_duration"
 
     def _estimate(self, name: str, values: Array) -> dict[str, float]:
-        return estimate(name, self._if_settled(values), self._clusters())
+        signed = name in ("excess", "z_score", "assortativity")
+        return estimate(name, self._if_settled(values), self._clusters(), signed=signed)
 
     @cached_property
     def nodes(self) -> pd.DataFrame:

@@ -72,7 +72,7 @@ class Axelrod(Opinions, Process):
             network = replace(network, link_kinds=personal, kind_names=self.kinds_on(network))
         return super().in_states(network, states)
 
-    def notes(self, network: Network) -> list[str]:
+    def warnings(self, network: Network) -> list[str]:
         note = "axelrod uses no weights or times of contact"
         return [note + ", and the rewired network has none" * self.adaptive] * (
             network.weights is not None

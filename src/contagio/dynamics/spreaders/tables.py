@@ -1,6 +1,5 @@
 """`contagio.rank_spreaders`, and the tables of a ranking."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
@@ -9,19 +8,19 @@ import numpy as np
 import pandas as pd
 
 from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError
-from contagio.base.estimates import estimate, ratio_and_error, with_errors
+from contagio.base.estimates import estimate, ratio_of, t_quantile, with_errors, with_intervals
 from contagio.base.table import Table
 from contagio.dynamics.spreaders import passes
 from contagio.dynamics.spreaders.passes import CASES, MAJOR, MAJOR_CASES, run_passes
 from contagio.dynamics.spreaders.settings import Spreading
 from contagio.dynamics.threads import Call
-from contagio.models.transmission import UNUSED_WEIGHTS
 from contagio.networks.network import Network, require_network
 from contagio.topology.centrality import centralities
 from contagio.topology.targeting import ranking
 
-_POWER = with_errors("mean_outbreak", "outbreak_probability", "major_outbreak")
+_POWER = ("mean_outbreak", "outbreak_probability", "major_outbreak")
 _TOP_FRACTIONS = np.r_[0.001, 0.002, 0.005, np.arange(1, 10) / 100, np.arange(2, 21) / 20]
 
 
@@ -37,8 +36,7 @@ def rank_spreaders(
     require_network(network)
     call = Call.parse({"seed": seed, "threads": threads})
     spreading = Spreading.parse({"model": model, **keys})
-    if spreading.leaves_weights_unused(network):
-        warnings.warn(UNUSED_WEIGHTS, stacklevel=2)
+    warn(*spreading.warnings_on_links(network))
     scores = centralities(spreading.links(network), spreading.scored(), call.seed)
     return Spreaders(spreading, network, scores, call.seed, call.threads)
 
@@ -63,11 +61,11 @@ class Spreaders:
     def _over_origins(self, totals: Ints) -> dict[str, float]:
         """Nodes share their passes, so only passes are independent."""
         nodes = self._network.node_count
-        major = ratio_and_error(totals[:, MAJOR_CASES] / nodes, totals[:, MAJOR])
+        major = ratio_of(totals[:, MAJOR_CASES] / nodes, totals[:, MAJOR])
         return (
             estimate("mean_outbreak", totals[:, CASES] / nodes**2)
             | estimate("outbreak_probability", totals[:, MAJOR] / nodes)
-            | dict(zip(with_errors("major_outbreak"), major, strict=True))
+            | major.within(0, 1).columns("major_outbreak")
         )
 
     @cached_property
@@ -86,7 +84,9 @@ class Spreaders:
             *_mean_and_error(sums[MAJOR], sums[MAJOR], runs),
             *_mean_and_error(major_cases, sums[passes.MAJOR_SQUARES] / nodes**2, sums[MAJOR]),
         )
-        columns = {"node": self._network.labels} | dict(zip(_POWER, measures, strict=True))
+        columns = {"node": self._network.labels} | dict(
+            zip(with_errors(*_POWER), measures, strict=True)
+        )
         columns |= {name: self._scores[name] for name in self._spreading.scored()}
         if self._spreading.immune:
             columns["immune"] = sums[passes.IMMUNE] / runs
@@ -100,11 +100,13 @@ class Spreaders:
         """The first rows of `nodes`."""
         return self.nodes.head(self._spreading.top)
 
-    def _jackknifed(self, statistics: Floats) -> tuple[Floats, Floats]:
+    def _jackknifed(self, name: str, statistics: Floats) -> dict[str, Floats]:
         """Of a statistic of all passes, and then of all but each block."""
         blocks = len(statistics) - 1
         spread = statistics[1:].std(axis=0) * np.sqrt(blocks - 1 or np.nan)
-        return statistics[0], spread
+        mean, reach = statistics[0], t_quantile(blocks - 1) * spread
+        columns = mean, spread, np.maximum(mean - reach, 0), np.minimum(mean + reach, 1)
+        return dict(zip(with_intervals(name), columns, strict=True))
 
     def _powers(self) -> Iterator[Floats]:
         """Each node's mean outbreak: in all passes, and then in all but each block."""
@@ -122,11 +124,9 @@ class Spreaders:
         cells, cell, nodes = np.unique(
             self._scores["k_shell"] * width + degrees, return_inverse=True, return_counts=True
         )
-        mean, error = self._jackknifed(
-            np.array([np.bincount(cell, power) / nodes for power in self._powers()])
-        )
+        means = np.array([np.bincount(cell, power) / nodes for power in self._powers()])
         columns = {"k_shell": cells // width, "degree": cells % width, "nodes": nodes}
-        return pd.DataFrame(columns | {"mean_outbreak": mean, "mean_outbreak_se": error})
+        return pd.DataFrame(columns | self._jackknifed("mean_outbreak", means))
 
     @cached_property
     def imprecision(self) -> pd.DataFrame:
@@ -141,12 +141,12 @@ class Spreaders:
             shares = found.reshape(-1, len(last)) / np.where(best, best, np.nan)
             return np.asarray(np.maximum(1 - shares.ravel(), 0).round(12))
 
-        mean, error = self._jackknifed(np.array([shortfalls(power) for power in self._powers()]))
+        values = np.array([shortfalls(power) for power in self._powers()])
         columns = {
             "centrality": np.repeat(np.array(names, object), len(fractions)),
             "top_fraction": np.tile(fractions, len(names)),
         }
-        return pd.DataFrame(columns | {"imprecision": mean, "imprecision_se": error})
+        return pd.DataFrame(columns | self._jackknifed("imprecision", values))
 
     @cached_property
     def vaccination(self) -> pd.DataFrame:
@@ -163,7 +163,7 @@ class Spreaders:
                     {"strategy": strategy, "coverage": coverage}
                     | {"vaccinated": round(coverage * nodes)}
                     | self._over_origins(totals)
-                    | estimate("mean_outbreak_difference", change)
+                    | estimate("mean_outbreak_difference", change, signed=True)
                 )
         return pd.DataFrame(rows)
 
@@ -176,22 +176,22 @@ def _mean_and_error(sums: Array, squares: Array, counts: Ints) -> tuple[Floats, 
 
 def ranking_outlines(spreading: Spreading) -> dict[str, Table]:
     """Each table that the ranking will give, with the rows that are known and no measures."""
-    per_node = ["rank", *_POWER, *spreading.scored()]
+    per_node = ["rank", *with_errors(*_POWER), *spreading.scored()]
     per_node += ["immune", "unprotected_mean_outbreak"] * bool(spreading.immune)
     tables = {
-        "summary": Table.outline([], ["replicates", *_POWER]),
+        "summary": Table.outline([], ["replicates", *with_intervals(*_POWER)]),
         "nodes": Table.outline(["node"], per_node),
         "top": Table.outline(["node"], per_node),
-        "shells": Table.outline(["k_shell", "degree"], ["nodes", *with_errors("mean_outbreak")]),
+        "shells": Table.outline(["k_shell", "degree"], ["nodes", *with_intervals("mean_outbreak")]),
     }
     if names := spreading.centralities:
         tables["imprecision"] = Table.outline(
-            {"centrality": names, "top_fraction": [np.nan]}, with_errors("imprecision")
+            {"centrality": names, "top_fraction": [np.nan]}, with_intervals("imprecision")
         )
     if plan := spreading.vaccination:
         tables["vaccination"] = Table.outline(
             {"strategy": plan.strategies, "coverage": plan.coverages},
-            ["vaccinated", *_POWER, *with_errors("mean_outbreak_difference")],
+            ["vaccinated", *with_intervals(*_POWER, "mean_outbreak_difference")],
         )
     return tables
 

@@ -7,15 +7,15 @@ import pandas as pd
 
 from contagio.base.arrays import Array, Floats
 from contagio.base.errors import listing
-from contagio.base.estimates import estimate, with_errors
+from contagio.base.estimates import estimate, t_quantile, with_intervals
 from contagio.base.table import Table
+from contagio.inference.bands import BAND_COLUMNS
 from contagio.inference.calibration.rounds import Calibration
 from contagio.inference.calibration.sampling import Accepted, Trials, shares
 from contagio.inference.calibration.target import Scoring
 from contagio.inference.estimates import estimate_columns
-from contagio.inference.observed import BAND_COLUMNS
 
-_ERRORS = ["error", *with_errors("checked_error"), "accepted_error"]
+_ERRORS = ["error", *with_intervals("checked_error"), "accepted_error"]
 _OF_SAMPLES = ["round", "rank", "error", "accepted", "weight", "best"]
 _OF_PARAMETERS = ["best", "low", "median", "high", "range_left", "open", "log"]
 TAKEN_NAMES = {*_ERRORS, *_OF_SAMPLES, "sample", "status", "note"}
@@ -99,7 +99,7 @@ def _predictions(target: Table, columns: list[str], best: Array, others: Array) 
         ignore_index=True,
     )
     at_best, around = pd.DataFrame(best), pd.DataFrame(others)
-    mean, reach = at_best.mean(), 1.96 * at_best.sem()
+    mean, reach = at_best.mean(), t_quantile(len(best) - 1) * at_best.sem()
     bands = mean, mean - reach, mean + reach, around.quantile(0.025), around.quantile(0.975)
     frame = frame.assign(**dict(zip(BAND_COLUMNS[1:], bands, strict=True)))
     return frame[["column", *target.keys, *BAND_COLUMNS]]

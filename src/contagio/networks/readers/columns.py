@@ -7,9 +7,13 @@ import numpy as np
 from contagio.base.errors import InputError, listing, unknown
 from contagio.base.tabular.sheet import Sheet, plain_name
 from contagio.base.tabular.values import is_clock, is_date, is_number, to_number
+from contagio.networks.readers.line_lists import (
+    infector_and_case_by_content,
+    named_infector_and_case,
+)
 
 Roles = dict[str, int]
-ROLES = ("source", "target", "weight", "time", "kind", "node", "group")
+ROLES = ("source", "target", "weight", "time", "end", "duration", "kind", "linked", "node", "group")
 _STEM = r"(?:node|vertex|id|person|user|name|actor|author|individual|character|agent|label)*"
 _END_NAMES = [
     tuple(re.compile(f"{_STEM}(?:{end}){_STEM}") for end in ends)
@@ -37,6 +41,16 @@ _OTHER_NAMES = {
     "time": {"time", "t", "timestamp", "date", "datetime", "day", "contacttime", "fecha"},
     "kind": {"kind", "linkkind", "edgekind"},
 }
+_START, _END = (
+    re.compile(f"(?:contact|time|date|t)?(?:{name})(?:s|ed)?(?:time|date|day|at)?")
+    for name in ("start|begin|onset", "end|stop|finish|terminus")
+)
+_DURATION = re.compile(
+    r"(?:contact)?(?:duration|duraci[oó]n)(?:in)?(?:s|sec|min|h|hour|day)?[a-z]{0,4}"
+)
+_LINKED = re.compile(
+    r"(?:is|has|had)?(?:tied?|link|linked|edge|contact|connected|friend|friends|knows|met|present)"
+)
 MEND = "Set columns, such as [source, target, weight] or [time, source, target]."
 
 
@@ -47,6 +61,8 @@ def named_ends(header: list[str]) -> tuple[int, int] | None:
         targets = [at for at, name in enumerate(names) if second.fullmatch(name)]
         if sources and targets:
             return sources[0], targets[0]
+    if ends := named_infector_and_case(header):
+        return ends
     for at, name in enumerate(names):
         if (match := _NUMBERED.fullmatch(name)) and (
             partner := match[1] + {"1": "2", "a": "b"}[match[2]]
@@ -56,6 +72,14 @@ def named_ends(header: list[str]) -> tuple[int, int] | None:
     if len(names) < 4 and {"start", "end"} <= set(names):
         return names.index("start"), names.index("end")
     return None
+
+
+def says_yes(text: str) -> bool:
+    return text.lower() in ("yes", "y", "true", "t", "x", "si", "sí") or to_number(text) == 1
+
+
+def says_no(text: str) -> bool:
+    return text.lower() in ("no", "n", "false", "f", "") or to_number(text) == 0
 
 
 def _without_unit(name: str) -> str:
@@ -83,22 +107,50 @@ def given_roles(sheet: Sheet, columns: list[str] | dict[str, str]) -> Roles:
     return {role: names.index(name) for role, name in columns.items() if role in ROLES}
 
 
+def roles_by_name(sheet: Sheet, ends: tuple[int, int]) -> Roles:
+    roles = {"source": ends[0], "target": ends[1]}
+    titles = enumerate(sheet.names or [])
+    names = {_without_unit(title): at for at, title in titles if at not in ends}
+    for role, usual in _OTHER_NAMES.items():
+        if found := [at for name, at in names.items() if name in usual]:
+            roles[role] = names.get(role, found[0])
+
+    def first(pattern: re.Pattern[str]) -> int | None:
+        return next((at for name, at in names.items() if pattern.fullmatch(name)), None)
+
+    def is_time(column: int | None) -> bool:
+        kinds = is_number, is_date, is_clock
+        filled = column is not None and sheet.codes(column).all()
+        return bool(filled and any(sheet.holds(int(column or 0), kind) for kind in kinds))
+
+    start, end, duration, linked = map(first, (_START, _END, _DURATION, _LINKED))
+    if start is not None and is_time(start) and (is_time(end) or is_time(duration)):
+        roles["time"] = start
+    if "time" in roles and end is not None and is_time(end):
+        roles["end"] = end
+    elif "time" in roles and duration is not None:
+        roles["duration"] = duration
+        if roles.get("weight") == duration and sheet.holds(duration, is_clock):
+            del roles["weight"]
+    if linked is not None:
+        values = [sheet.cells.texts[code] for code in np.unique(sheet.codes(linked))]
+        if any(map(says_no, values)) and all(says_no(v) or says_yes(v) for v in values):
+            roles["linked"] = linked
+    return roles
+
+
 def find_roles(sheet: Sheet) -> Roles:
     if sheet.width < 2:
         raise InputError(
             f"line {sheet.line(0)}: a link needs two labels, and this row has one. "
             "If an unusual character separates them, set delimiter."
         )
-    ends = (sheet.names and named_ends(sheet.names)) or _ends_by_content(sheet)
+    named = sheet.names and (named_ends(sheet.names) or infector_and_case_by_content(sheet))
+    ends = named or _ends_by_content(sheet)
+    if sheet.names:
+        return roles_by_name(sheet, ends)
     roles = {"source": ends[0], "target": ends[1]}
     others = [column for column in range(sheet.width) if column not in ends]
-    if sheet.names:
-        names = {_without_unit(sheet.names[at]): at for at in others if at < len(sheet.names)}
-        for role, usual in _OTHER_NAMES.items():
-            found = [at for name, at in names.items() if name in usual]
-            if found:
-                roles[role] = names.get(role, found[0])
-        return roles
     for column in others:
         if sheet.holds(column, is_date) or sheet.holds(column, is_clock):
             roles.setdefault("time", column)

@@ -9,6 +9,7 @@ from contagio.base.errors import InputError
 from contagio.base.tabular.sheet import Sheet, plain_name
 from contagio.base.tabular.values import is_number, to_number
 from contagio.networks.assembly import distinct_pairs
+from contagio.networks.readers.ambiguities import warn_of_labels
 from contagio.networks.readers.columns import MEND, Roles, named_ends, named_role
 
 _NODE_KEY = re.compile(r"(?:node|vertex|person|participant)?(?:id|name|label)?")
@@ -164,14 +165,15 @@ def _describes_nodes(sheet: Sheet, roles: Roles, sources: Ints, targets: Ints) -
     return bool(np.bincount(targets).max() > 1 and not np.isin(targets, sources).any())
 
 
-def refuse_doubtful_first_row(sheet: Sheet, sources: Ints, targets: Ints, nodes: int) -> None:
+def refuse_doubtful_first_row(sheet: Sheet, sources: Ints, targets: Ints) -> None:
     texts = sheet.cells.texts
     first = [texts[sources[0]], texts[targets[0]]]
     few = len(sources) < _FEWEST_ROWS
     if len(sources) < 2:
         return
     if all(text.isdecimal() for text in first):
-        if not few and first[1] == str(len(sources) - 1) and to_number(first[0]) >= nodes - 2:
+        counts_links = not few and first[1] == str(len(sources) - 1)
+        if counts_links and to_number(first[0]) >= len(np.union1d(sources, targets)) - 2:
             raise InputError(
                 f"line {sheet.line(0)}: {first[0]} and {first[1]} may be a link, or the numbers of "
                 "nodes and links. Set header to true to skip the line, or to false."
@@ -194,14 +196,20 @@ def _shape(label: str) -> tuple[bool, bool]:
 
 
 def refuse_respelt_numbers(labels: list[str]) -> None:
-    """A program that held one column as decimals writes node 7 as 7.0 there."""
-    if "." not in "".join(labels):
+    """A program that held one column as decimals writes node 7 as 7.0, and 100000 as 1e+05."""
+    if not re.search(r"\.|\d[eE]\+", "\n".join(labels)):
         return
-    decimals = [label for label in labels if "." in label and is_number(label)]
+    decimals = [label for label in labels if re.search(r"\.|[eE]\+", label) and is_number(label)]
     known = set(labels) if decimals else set()
     for label in decimals:
         if (number := to_number(label)).is_integer() and str(int(number)) in known:
             raise InputError(
-                f"the labels '{label}' and '{int(number)}' would be two nodes. "
-                "Write each label in one way."
+                f"the labels '{label}' and '{int(number)}' would be two nodes. Write each label "
+                "in one way; in R, set options(scipen = 999) before saving."
             )
+
+
+def check_labels(labels: list[str]) -> None:
+    """For the formats that have no option `missing`."""
+    refuse_respelt_numbers(labels)
+    warn_of_labels(labels, "remove it; a node of that name needs another")

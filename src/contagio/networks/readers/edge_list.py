@@ -1,6 +1,7 @@
-"""Edge lists and timed contact lists."""
+"""Edge lists, timed contact lists and line lists."""
 
 import re
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,25 +10,41 @@ from contagio.base.arrays import Array, Floats
 from contagio.base.errors import InputError, listing
 from contagio.base.tabular.delimited import Delimited
 from contagio.base.tabular.sheet import Sheet, find_sheet
-from contagio.base.tabular.values import is_clock, is_date
 from contagio.networks.assembly import assemble_labelled
 from contagio.networks.link_kinds import WITHOUT_KINDS
 from contagio.networks.network import Network
-from contagio.networks.readers import doubts
-from contagio.networks.readers.columns import Roles, find_roles, given_roles, named_ends
+from contagio.networks.readers import ambiguities, doubts
+from contagio.networks.readers.columns import (
+    Roles,
+    find_roles,
+    given_roles,
+    named_ends,
+    says_no,
+    says_yes,
+)
+from contagio.networks.readers.contact_times import ContactTimes, contact_times
+from contagio.networks.readers.line_lists import (
+    Pairs,
+    is_line_list,
+    may_name_cases_and_sources,
+    pairs_with_gaps,
+)
 from contagio.networks.readers.link_attributes import as_columns, has_attributes
 from contagio.networks.readers.options import ReadOptions
-from contagio.networks.readers.rows import labelled
+from contagio.networks.readers.rows import are_mutual, labelled
 
 # A link as Python prints it.
 _TUPLE = re.compile(rb"(?m)^ *[(\[]([^()\[\]\n,]+,[^()\[\]\n]+)[)\]],? *$")
-_LISTS = ". If the rows are lists, set format to adjacency_list or groups."
+_TWO_LABELS = (
+    "a link needs two labels. If such a row is a node without a link, set missing: []. "
+    "If the rows are lists, set format to adjacency_list or groups."
+)
 
 
 def read(text: Delimited, options: ReadOptions) -> Network:
     if text.first_lines and all(map(_TUPLE.fullmatch, text.first_lines)):
         bare = _TUPLE.sub(lambda row: re.sub(rb"'([^'\"]*)'(?=,|$)", rb'"\1"', row[1]), text.data)
-        text = Delimited(bare, ",", ("pairs in brackets", *text.notes[1:]))
+        text = replace(text, data=bare, delimiter=",", notes=("pairs in brackets", *text.notes[1:]))
     if not options.columns and has_attributes(text):
         text, columns = as_columns(text)
         sheet = find_sheet(text, options.model_copy(update={"header": False}), lambda _: False)
@@ -38,41 +55,114 @@ def read(text: Delimited, options: ReadOptions) -> Network:
         wanted = set(options.columns.values())
         sheet = find_sheet(text, options, lambda row: bool(wanted & set(row)))
     else:
-        sheet = find_sheet(text, options, lambda row: bool(named_ends(row)))
+        sheet = find_sheet(
+            text, options, lambda row: bool(named_ends(row)) or may_name_cases_and_sources(row)
+        )
     if not options.columns:
         doubts.refuse_other_matrices(sheet)
     roles = given_roles(sheet, options.columns) if options.columns else find_roles(sheet)
-    sources, targets = sheet.codes(roles["source"]), sheet.codes(roles["target"])
-    for role, codes in (("source", sources), ("target", targets)):
-        sheet.refuse(codes == 0, roles[role], "a link needs two labels" + _LISTS)
+    pairs = find_pairs(sheet, roles, options)
     doubts.refuse_wide_rows(sheet)
-    if not options.columns:
+    if not options.columns and not is_line_list(sheet, roles["source"], roles["target"]):
         doubts.refuse_doubtful_roles(sheet, roles)
-    labels, position = labelled(sheet.cells.texts, sources, targets)
     if options.header is None and sheet.names is None:
-        doubts.refuse_doubtful_first_row(sheet, sources, targets, len(labels))
-    weights = _weights(sheet, roles["weight"]) if "weight" in roles else None
-    timed = _time_columns(sheet, roles["time"]) if "time" in roles else []
-    times = np.sum([_times(sheet, at) for at in timed], 0) / options.time_unit if timed else None
-    if times is None and options.given("time_unit"):
-        raise InputError("the file has no time column; remove it, or set columns", "time_unit")
-    notes = _understood(sheet, roles, timed)
-    notes += [] if options.columns else doubts.guesses(sheet, roles)
-    notes += options.direction_notes(_declares_direction(text, sheet))
-    doubts.refuse_respelt_numbers(labels)
-    if "-1" in labels:
-        notes.append("-1 is read as a node; if it stands for nobody, remove its rows")
-    sources, targets = position[sources], position[targets]
-    network = assemble_labelled(
-        labels,
-        sources,
-        targets,
-        directed=bool(options.directed),
-        weights=weights,
-        times=times,
-        kinds=_kinds(sheet, roles["kind"]) if "kind" in roles else None,
+        doubts.refuse_doubtful_first_row(sheet, pairs.sources, pairs.targets)
+    if options.comments is None:
+        ambiguities.warn_of_comments(sheet.cells, sheet.delimiter, sheet.rows)
+    network = from_pairs(pairs, roles, options)
+    notes = [] if options.columns else doubts.guesses(sheet, roles)
+    if _declares_direction(text, sheet):
+        notes += options.direction_notes(not are_mutual(pairs.sources, pairs.targets))
+    return replace(network, notes=(network.notes[0], *notes, *network.notes[1:]))
+
+
+def find_pairs(sheet: Sheet, roles: Roles, options: ReadOptions) -> Pairs:
+    ends = roles["source"], roles["target"]
+    if options.missing is not None or is_line_list(sheet, *ends):
+        pairs = pairs_with_gaps(sheet, ends, options.missing)
+    else:
+        sources, targets = map(sheet.codes, ends)
+        sheet.refuse(sources == 0, ends[0], _TWO_LABELS)
+        sheet.refuse(targets == 0, ends[1], _TWO_LABELS)
+        pairs = Pairs(sheet, sheet.cells.texts, sources, targets, np.zeros(0, np.int32), [])
+    return _where_linked(pairs, roles["linked"]) if "linked" in roles else pairs
+
+
+def _where_linked(pairs: Pairs, column: int) -> Pairs:
+    """A table of dyads has a row for each pair, linked or not."""
+    sheet, codes = pairs.sheet, pairs.sheet.codes(column)
+    used = np.unique(codes)
+    yes, no = (
+        np.isin(codes, [code for code in used if says(sheet.cells.texts[code])])
+        for says in (says_yes, says_no)
     )
-    return replace(network, notes=(*notes, *network.notes))
+    sheet.refuse(~(yes | no), column, "it should say yes or no, as 1 and 0 do")
+    if not yes.any():
+        raise InputError(f"{sheet.title(column)} says of no pair that it is linked")
+    unlinked = np.concatenate([pairs.unlinked, pairs.sources[no], pairs.targets[no]])
+    notes = [*pairs.notes, f"rows of pairs that are not linked: {no.sum():,}"]
+    linked = replace(sheet, rows=sheet.rows[yes])
+    return Pairs(linked, pairs.texts, pairs.sources[yes], pairs.targets[yes], unlinked, notes)
+
+
+def from_pairs(
+    pairs: Pairs,
+    roles: Roles,
+    options: ReadOptions,
+    as_labels: Callable[[list[str]], Sequence[Hashable]] = list,
+) -> Network:
+    """`as_labels` gives the nodes other labels than their texts."""
+    sheet = pairs.sheet
+    labels, position = labelled(pairs.texts, pairs.sources, pairs.targets, pairs.unlinked)
+    doubts.refuse_respelt_numbers(labels)
+    timed = contact_times(sheet, roles) if "time" in roles else None
+    if timed is None and options.given("time_unit"):
+        raise InputError("the file has no time column; remove it, or set columns", "time_unit")
+    durations = timed.durations if timed else None
+    network = assemble_labelled(
+        as_labels(labels),
+        position[pairs.sources],
+        position[pairs.targets],
+        directed=bool(options.directed),
+        weights=_weights(sheet, roles["weight"]) if "weight" in roles else None,
+        times=timed.starts / options.time_unit if timed else None,
+        durations=None if durations is None else durations / options.time_unit,
+        kinds=_kinds(sheet, roles["kind"]) if "kind" in roles else None,
+        zero_weights=options.zero_weights,
+    )
+    taken = {*roles.values(), *(timed.columns if timed else ())}
+    unused = [column for column in range(sheet.width) if column not in taken]
+    _warn_of_labels(pairs, roles, labels, options)
+    if not options.columns:
+        _warn_of_columns(sheet, roles, unused, network, timed)
+    used = {role: timed.columns if timed and role == "time" else [at] for role, at in roles.items()}
+    found = (f"{role} from {' and '.join(map(sheet.title, ats))}" for role, ats in used.items())
+    notes = [f"edge list, {sheet.notes[0]}: {', '.join(found)}"]
+    notes += [f"columns not used: {listing(map(sheet.title, unused))}"] if unused else []
+    return replace(network, notes=(*notes, *sheet.notes[1:], *pairs.notes, *network.notes))
+
+
+def _warn_of_labels(pairs: Pairs, roles: Roles, labels: list[str], options: ReadOptions) -> None:
+    remedy = "drop those rows, or set missing: ['{}']; if it is a node, set missing: []"
+    ambiguities.warn_of_labels(labels, remedy if options.missing is None else None)
+    if options.missing is None and is_line_list(pairs.sheet, roles["source"], roles["target"]):
+        sides = pairs.sources, np.r_[pairs.targets, pairs.unlinked]
+        named = ({pairs.texts[code] for code in codes} for codes in sides)
+        ambiguities.warn_of_hubs_that_are_no_cases(*named)
+
+
+def _warn_of_columns(
+    sheet: Sheet, roles: Roles, unused: list[int], network: Network, timed: ContactTimes | None
+) -> None:
+    """For roles that were judged from the table, not given."""
+    all_pairs = network.node_count * (network.node_count - 1) / (1 if network.directed else 2)
+    ambiguities.warn_of_absent_links(sheet, unused, network.edge_count / max(all_pairs, 1))
+    if timed:
+        ambiguities.warn_of_unused_times(sheet, unused, timed.starts)
+    if not named_ends(sheet.names or []) and not is_line_list(
+        sheet, roles["source"], roles["target"]
+    ):
+        ambiguities.warn_of_node_tables(sheet, roles)
 
 
 def _declares_direction(text: Delimited, sheet: Sheet) -> bool:
@@ -94,29 +184,3 @@ def _kinds(sheet: Sheet, column: int) -> Array:
     codes = sheet.codes(column)
     sheet.refuse(codes == 0, column, f"every link needs a kind. {WITHOUT_KINDS}")
     return np.array(sheet.cells.texts, object)[codes]
-
-
-def _time_columns(sheet: Sheet, column: int) -> list[int]:
-    """A date and the time of day may stand side by side."""
-    for at in range(max(column - 1, 0), min(column + 1, sheet.width - 1)):
-        if sheet.holds(at, is_date) and sheet.holds(at + 1, is_clock):
-            return [at, at + 1]
-    return [column]
-
-
-def _times(sheet: Sheet, column: int) -> Floats:
-    dated = sheet.holds(column, is_date) or sheet.holds(column, is_clock)
-    times = sheet.seconds(column) if dated else sheet.numbers(column)
-    sheet.refuse(np.isnan(times), column, "times are all numbers or all dates")
-    return times
-
-
-def _understood(sheet: Sheet, roles: Roles, timed: list[int]) -> list[str]:
-    used = {role: timed if role == "time" else [at] for role, at in roles.items()}
-    found = (f"{role} from {' and '.join(map(sheet.title, ats))}" for role, ats in used.items())
-    unused = [sheet.title(at) for at in range(sheet.width) if at not in (*roles.values(), *timed)]
-    return [
-        f"edge list, {sheet.notes[0]}: {', '.join(found)}",
-        *([f"columns not used: {listing(unused)}"] if unused else []),
-        *sheet.notes[1:],
-    ]

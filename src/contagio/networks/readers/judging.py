@@ -9,8 +9,12 @@ from contagio.base.tabular.delimited import Delimited
 from contagio.base.tabular.sheet import find_sheet
 from contagio.base.tabular.values import is_clock, is_date, is_number
 from contagio.networks.assembly import distinct_pairs
-from contagio.networks.readers import konect, matrix, memberships, metis
+from contagio.networks.readers import konect, matrix, memberships, metis, sif, two_mode
 from contagio.networks.readers.columns import named_ends
+from contagio.networks.readers.line_lists import (
+    infector_and_case_by_content,
+    may_name_cases_and_sources,
+)
 from contagio.networks.readers.link_attributes import has_attributes
 from contagio.networks.readers.lists import Lists, is_headed, read_lists
 from contagio.networks.readers.options import ReadOptions
@@ -37,6 +41,12 @@ def judge_rows(text: Delimited, options: ReadOptions) -> str:
     # Nodes may be called i and j, or u and v, so a header counts only where its names never recur.
     if any(named_ends(row) and _is_unique(text, at) for at, row in enumerate(top)):
         return "edge_list"
+    if two_mode.fits(text):
+        return "two_mode"
+    if sif.fits(text):
+        return "sif"
+    if _has_cases_and_sources(text, options):
+        return "edge_list"
     if any(map(memberships.named_roles, top)) and _has_several_memberships(text, options):
         return "memberships"
     if metis.fits(text):
@@ -55,6 +65,13 @@ def _is_unique(text: Delimited, row: int) -> bool:
     own = set(cells.row(row)) - {""}
     others = (cells.row(other) for other in range(min(200, len(cells.lines))))
     return all(len(own & set(other)) in (0, len(own)) for other in others)
+
+
+def _has_cases_and_sources(text: Delimited, options: ReadOptions) -> bool:
+    top = text.cells.row(int(text.cells.commented.argmin()))
+    if len(text.cells.lines) < 2 or not may_name_cases_and_sources(top):
+        return False
+    return bool(infector_and_case_by_content(find_sheet(text, options, may_name_cases_and_sources)))
 
 
 def _has_several_memberships(text: Delimited, options: ReadOptions) -> bool:

@@ -70,6 +70,7 @@ def read(text: Delimited, options: ReadOptions) -> Network:
         directed=bool(options.directed),
         weights=weights,
         times=times,
+        zero_weights=options.zero_weights,
     )
     notes += options.direction_notes(kind == "asym")
     return replace(network, notes=(*notes, *network.notes))

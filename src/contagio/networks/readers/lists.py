@@ -10,7 +10,8 @@ from contagio.base.tabular.delimited import Delimited
 from contagio.base.tabular.sheet import plain_name
 from contagio.networks.assembly import assemble_groups, assemble_labelled
 from contagio.networks.network import Network
-from contagio.networks.readers.doubts import refuse_respelt_numbers
+from contagio.networks.readers.ambiguities import warn_of_comments
+from contagio.networks.readers.doubts import check_labels
 from contagio.networks.readers.options import ReadOptions
 from contagio.networks.readers.rows import Rows, are_mutual, labelled
 
@@ -43,7 +44,7 @@ def read_lists(text: Delimited, header: bool | None) -> Lists:
         commas = any(b"," in line for line in text.first_lines)
         gap = rb"(?m)^([^:\n]*):" if b":" in text.first_lines[0] else rb"(?m)^ *(\w+)[ \t]"
         data = re.sub(gap, rb"\1," if commas else rb"\1 ", text.data).translate(None, b"[]")
-        text = Delimited(data, "," if commas else " ", text.notes)
+        text = Delimited(data, "," if commas else " ", text.notes, None, text.has_comments)
         notes[0] = "with the first label set apart"
     rows = Rows.without_comments(text.cells)
     remark = np.array([t in ("#", "%") for t in rows.texts])[rows.codes]
@@ -84,11 +85,17 @@ def _title_rows(rows: Rows) -> int:
     return count + (len(rows) > count + 1 and all(names))
 
 
+def _read_and_warn(text: Delimited, options: ReadOptions) -> Lists:
+    if options.comments is None:
+        warn_of_comments(text.cells, text.delimiter, np.flatnonzero(~text.cells.commented))
+    return read_lists(text, options.header)
+
+
 def read_adjacency(text: Delimited, options: ReadOptions) -> Network:
-    lists = read_lists(text, options.header)
+    lists = _read_and_warn(text, options)
     rows = lists.rows
     labels, position = labelled(rows.texts, rows.codes)
-    refuse_respelt_numbers(labels)
+    check_labels(labels)
     others = rows.column_of > 0
     sources, targets = position[rows.heads[rows.row_of[others]]], position[rows.codes[others]]
     if not options.directed and are_mutual(sources, targets):
@@ -99,12 +106,12 @@ def read_adjacency(text: Delimited, options: ReadOptions) -> Network:
 
 
 def read_groups(text: Delimited, options: ReadOptions) -> Network:
-    lists = read_lists(text, options.header)
+    lists = _read_and_warn(text, options)
     return _linked_groups(lists, options, named=lists.headed)
 
 
 def read_named_groups(text: Delimited, options: ReadOptions) -> Network:
-    return _linked_groups(read_lists(text, options.header), options, named=True)
+    return _linked_groups(_read_and_warn(text, options), options, named=True)
 
 
 def _linked_groups(lists: Lists, options: ReadOptions, *, named: bool) -> Network:
@@ -113,7 +120,7 @@ def _linked_groups(lists: Lists, options: ReadOptions, *, named: bool) -> Networ
     members = rows.column_of >= named
     groups = (rows.heads[rows.row_of] if named else rows.row_of)[members]
     labels, position = labelled(rows.texts, rows.codes[members])
-    refuse_respelt_numbers(labels)
+    check_labels(labels)
     network = assemble_groups(labels, position[rows.codes[members]], groups)
     said = f"groups, {lists.notes[0]}: all in a row{' after its name' * named} are linked"
     return replace(network, notes=(said, *lists.notes[1:], *network.notes))

@@ -1,10 +1,12 @@
 """Adjacency matrices, with labels above, at the left, both or neither."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from contagio.base.arrays import Floats
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError, listing
 from contagio.base.tabular.delimited import Delimited
 from contagio.base.tabular.values import is_number, to_numbers
@@ -20,6 +22,17 @@ _MOST_TITLE_ROWS = 5
 _WIDEST_EDGE_LIST = 8
 
 
+def entries(body: Rows, width: int, skipped: int, text: Delimited) -> Floats:
+    """The rows' numbers after their first `skipped` cells; NaN for what is no number."""
+    inside = body.column_of >= skipped
+    number = np.array([_MARKS.get(cell.lower(), np.nan) for cell in body.texts])
+    used = np.flatnonzero((body.uses(body.codes[inside]) > 0) & np.isnan(number))
+    number[used] = to_numbers([body.texts[code] for code in used], text.delimiter, text.decimal)
+    values = np.zeros((len(body), width))
+    values[body.row_of[inside], body.column_of[inside] - skipped] = number[body.codes[inside]]
+    return values
+
+
 @dataclass(frozen=True)
 class _Layout:
     """The rows under any titles and header, and the labels beside and above them."""
@@ -33,15 +46,9 @@ class _Layout:
     def matched(self) -> bool:
         return self.left is not None and sorted(self.left) == sorted(self.above or ())
 
-    def values(self, delimiter: str) -> Floats:
+    def values(self, text: Delimited) -> Floats:
         """With the columns in the order of the rows; NaN for what is no number."""
-        body, skipped = self.body, self.left is not None
-        inside = body.column_of >= skipped
-        number = np.array([_MARKS.get(text.lower(), np.nan) for text in body.texts])
-        used = np.flatnonzero((body.uses(body.codes[inside]) > 0) & np.isnan(number))
-        number[used] = to_numbers([body.texts[code] for code in used], delimiter)
-        values = np.zeros((len(body), len(body)))
-        values[body.row_of[inside], body.column_of[inside] - skipped] = number[body.codes[inside]]
+        values = entries(self.body, len(self.body), int(self.left is not None), text)
         if self.matched and self.left != self.above:
             column = {label: at for at, label in enumerate(self.above or ())}
             return values[:, [column[label] for label in self.left or ()]]
@@ -81,7 +88,7 @@ def _is_plain(layout: _Layout, text: Delimited) -> bool:
         return False
     if any(labels and len(set(labels)) < size for labels in (layout.left, layout.above)):
         return layout.matched and not any(map(is_number, layout.left or ()))
-    values = layout.values(text.delimiter)
+    values = layout.values(text)
     words = np.isnan(values)
     if words.mean() > 0.2 or words[0].mean() > 0.5 or words[:, 0].mean() > 0.5:
         return False
@@ -105,6 +112,23 @@ def fits(text: Delimited) -> bool:
     return any(_is_plain(layout, text) for layout in _layouts(text))
 
 
+def _warn_of_two_modes(layout: _Layout, text: Delimited, options: ReadOptions) -> None:
+    """Where other labels stand above the columns than beside the rows, as a header or a title."""
+    title = Rows.without_comments(text.cells).row(layout.titles - 1) if layout.titles else []
+    left, above = layout.left or [], (layout.above or title)[-len(layout.body) :]
+    if options.format or len(left) != len(above) or any(map(is_number, above)):
+        return
+    # R turns the label 1 into X1 above a column, and a space into a point.
+    if any(
+        re.sub(r"^[XV](?=\d)|\W", "", a) != re.sub(r"\W", "", b)
+        for a, b in zip(above, left, strict=True)
+    ):
+        warn(
+            f"the rows are {listing(left, 3)} and the columns {listing(above, 3)}, and they are "
+            "read as the same nodes. Set format to adjacency_matrix if so, or else to two_mode"
+        )
+
+
 def read(text: Delimited, options: ReadOptions) -> Network:
     layouts = _layouts(text)
     if not layouts:
@@ -115,11 +139,13 @@ def read(text: Delimited, options: ReadOptions) -> Network:
         )
     plain = [layout for layout in layouts if _is_plain(layout, text)]
     layout = (plain or layouts)[0]
-    values, lines = layout.values(text.delimiter), layout.body.lines
+    values, lines = layout.values(text), layout.body.lines
     labels = layout.left or layout.above or [str(node) for node in range(len(values))]
     if len(set(labels)) < len(labels) or "" in labels:
         label = next(label for label in labels if not label or labels.count(label) > 1)
         raise InputError(f"each row of a matrix needs a label of its own, and '{label}' is not")
+    if not layout.matched:
+        _warn_of_two_modes(layout, text, options)
     if layout.left and layout.above and not layout.matched and not plain:
         odd = listing(sorted(set(layout.left) ^ set(layout.above)))
         raise InputError(f"the rows and columns of a matrix name the same nodes, unlike {odd}")

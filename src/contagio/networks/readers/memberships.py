@@ -3,13 +3,17 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from contagio.base.errors import InputError, listing
 from contagio.base.tabular.delimited import Delimited
 from contagio.base.tabular.sheet import find_sheet, plain_name
+from contagio.base.tabular.values import is_missing
 from contagio.networks.assembly import assemble_groups
 from contagio.networks.network import Network
+from contagio.networks.readers.ambiguities import warn_of_comments
 from contagio.networks.readers.columns import Roles, given_roles
-from contagio.networks.readers.doubts import refuse_respelt_numbers, refuse_wide_rows
+from contagio.networks.readers.doubts import check_labels, refuse_wide_rows
 from contagio.networks.readers.lists import refuse_direction
 from contagio.networks.readers.options import ReadOptions
 from contagio.networks.readers.rows import labelled
@@ -48,13 +52,20 @@ def read(text: Delimited, options: ReadOptions) -> Network:
     sheet.refuse(nodes == 0, roles["node"], "a member needs a label")
     refuse_wide_rows(sheet)
     labels, position = labelled(sheet.cells.texts, nodes)
-    refuse_respelt_numbers(labels)
-    network = assemble_groups(labels, position[nodes[groups > 0]], groups[groups > 0])
+    check_labels(labels)
+    if options.comments is None:
+        warn_of_comments(sheet.cells, sheet.delimiter, sheet.rows)
+    # Those whose group is not known do not form one.
+    texts = sheet.cells.texts
+    gaps = [c for c in np.unique(groups) if is_missing(texts[c]) or texts[c].lower() == "unknown"]
+    grouped = ~np.isin(groups, gaps)
+    network = assemble_groups(labels, position[nodes[grouped]], groups[grouped])
     node, group = (sheet.title(roles[role]) for role in _NAMES)
     unused = [sheet.title(at) for at in range(sheet.width) if at not in roles.values()]
     notes = (
         f"memberships, {sheet.notes[0]}: nodes from {node}, linked where they share {group}",
         *[f"columns not used: {listing(unused)}"] * bool(unused),
+        *([] if grouped.all() else [f"rows without a group: {np.count_nonzero(~grouped):,}"]),
         *sheet.notes[1:],
     )
     return replace(network, notes=(*notes, *network.notes))

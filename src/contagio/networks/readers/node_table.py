@@ -11,15 +11,20 @@ import numpy as np
 from pydantic import field_validator, model_validator
 
 from contagio.base.arrays import Array
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError, listing, unknown
 from contagio.base.tabular.delimited import SheetOptions, read_delimited
 from contagio.base.tabular.sheet import Sheet, find_sheet, plain_name
 from contagio.base.tabular.text import read_bytes
 from contagio.base.tabular.values import is_number, to_number, to_numbers
 from contagio.networks.assembly import with_isolated_nodes
+from contagio.networks.names import nodes_by_name, warn_if_name_of_another
 from contagio.networks.network import Network, noted
+from contagio.networks.readers.ambiguities import warn_of_comments
 
-_IDENTIFIER = re.compile(r"(node|vertex|person|participant|user|student|individual)?(id)?")
+_IDENTIFIER = re.compile(
+    r"(node|vertex|person|participant|user|student|individual|case|patient)?(id)?"
+)
 _LABEL_NAMES = {"label", "name", "nombre", "code"}
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?", "."}
 _SHEETS = ("nodes", "vertices", "people", "attributes", "node table", "nodelist", "node list")
@@ -67,11 +72,24 @@ def join_node_table(network: Network, options: NodeTableOptions) -> Network:
 
 
 def _join(network: Network, data: bytes, options: NodeTableOptions) -> Network:
-    known = set(map(str, network.labels.tolist()))
-    sheet = _find_table(data, options, known)
+    ids = {str(label): node for node, label in enumerate(network.labels.tolist())}
+    by_name = nodes_by_name(network)
+    sheet = _find_table(data, options, {*ids, *by_name})
+    if options.comments is None:
+        warn_of_comments(sheet.cells, sheet.delimiter, sheet.rows)
     names = _column_names(sheet, options)
     cells = {at: sheet.texts(at) for at in range(len(names))}
-    column = _label_column(sheet, names, cells, options, known)
+    column, named = _label_column_and_kind(sheet, names, cells, options, set(ids), set(by_name))
+    if named:
+        labels = list(ids)
+        cells[column] = [
+            labels[by_name[text]] if text in by_name else text for text in cells[column]
+        ]
+        if clash := sorted(set(sheet.texts(column)) & set(ids) - set(by_name)):
+            raise InputError(f"the table goes by the nodes' names, and '{clash[0]}' is only an id")
+    else:
+        warn_if_name_of_another(network, {text: ids[text] for text in cells[column] if text in ids})
+    known = set(ids)
     sheet.refuse(sheet.codes(column) == 0, column, "every row needs a label")
     rows = _rows_by_label(sheet, cells[column])
     unlinked, absent = [label for label in rows if label not in known], known - set(rows)
@@ -89,7 +107,7 @@ def _join(network: Network, data: bytes, options: NodeTableOptions) -> Network:
         if at != column and name not in ("", "skip"):
             texts = [cells[at][row] if row >= 0 else "" for row in row_of]
             try:
-                attributes[name], kind = _typed(texts, sheet.delimiter)
+                attributes[name], kind = _typed(texts, sheet)
             except InputError as error:
                 raise InputError(f"in the column '{name}', {error.problem}") from None
             kinds.append(f"{name} ({kind})")
@@ -105,7 +123,12 @@ def _join(network: Network, data: bytes, options: NodeTableOptions) -> Network:
     if repeats := len(sheet.rows) - len(rows):
         notes.append(f"repeated rows of the node table merged: {repeats:,}")
     if alike := _look_alike(unlinked, absent):
-        notes.append(alike)
+        warn(alike)
+    elif absent and attributes:
+        warn(
+            f"the node table lacks {len(absent):,} of the nodes ({listing(sorted(absent), 3)}), "
+            "which no selection by attribute can then choose. Add rows for them, even empty ones"
+        )
     return noted(replace(network, attributes={**network.attributes, **attributes}), *notes)
 
 
@@ -113,7 +136,7 @@ def _is_plain_whole(text: str) -> bool:
     return bool(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text))
 
 
-def _name_rank(name: str) -> int:
+def name_rank(name: str) -> int:
     """How surely a column's name says that it holds the labels."""
     plain = plain_name(name)
     return 2 if plain and _IDENTIFIER.fullmatch(plain) else int(plain in _LABEL_NAMES)
@@ -123,7 +146,7 @@ def _find_table(data: bytes, options: NodeTableOptions, known: set[str]) -> Shee
     """The network's labels tell a header and a title from the first nodes."""
 
     def names_the_labels(row: list[str]) -> bool:
-        return any(map(_name_rank, row)) or options.label in row
+        return any(map(name_rank, row)) or options.label in row
 
     sheet = find_sheet(read_delimited(data, options, _SHEETS), options, names_the_labels)
     if options.header is not None or (sheet.names and names_the_labels(sheet.names)):
@@ -177,6 +200,30 @@ def _column_names(sheet: Sheet, options: NodeTableOptions) -> list[str]:
     return names
 
 
+def _label_column_and_kind(
+    sheet: Sheet,
+    names: list[str],
+    cells: dict[int, list[str]],
+    options: NodeTableOptions,
+    ids: set[str],
+    node_names: set[str],
+) -> tuple[int, bool]:
+    """The column, and whether it holds the names that people see, and not the file's ids."""
+    found, refusals = [], []
+    for named, known in [(False, ids), *([(True, node_names)] if node_names else [])]:
+        try:
+            column = _label_column(sheet, names, cells, options, known)
+        except InputError as error:
+            refusals.append(error)
+            continue
+        # Between equals, the column's own name decides, and else the ids stand.
+        fitting = named == (name_rank(names[column]) == 1)
+        found.append((len(known.intersection(cells[column])), fitting, column, named))
+    if not found:
+        raise refusals[0]
+    return max(found, key=lambda each: each[:2])[2:]
+
+
 def _label_column(
     sheet: Sheet,
     names: list[str],
@@ -192,15 +239,15 @@ def _label_column(
         raise InputError("skips every column", "columns")
     shared = {at: len(known.intersection(cells[at])) for at in allowed}
     # Row numbers, ages and the like may pass for labels, so a name counts for more than a tally.
-    named = max(allowed, key=lambda at: (_name_rank(names[at]), bool(names[at]), -at))
-    best = max(allowed, key=lambda at: (shared[at], _name_rank(names[at]), bool(names[at]), -at))
+    named = max(allowed, key=lambda at: (name_rank(names[at]), bool(names[at]), -at))
+    best = max(allowed, key=lambda at: (shared[at], name_rank(names[at]), bool(names[at]), -at))
     if not shared[best]:
         ours, theirs = listing(sorted(known)[:3]), listing(f"'{t}'" for t in cells[named][:3])
         raise InputError(
             f"no row has the label of a node. {sheet.title(named)} starts with {theirs}, and "
             f"the network has {ours}. {_look_alike(cells[named], known) or 'Is it the right file?'}"
         )
-    unnamed_better = not names[best] or _name_rank(names[best]) < _name_rank(names[named])
+    unnamed_better = not names[best] or name_rank(names[best]) < name_rank(names[named])
     if best != named and shared[named] and (unnamed_better or not sheet.names):
         if shared[named] < shared[best] / 2 or not sheet.names:
             raise InputError(
@@ -241,14 +288,16 @@ def _look_alike(in_table: list[str], in_network: set[str]) -> str | None:
     return None
 
 
-def _typed(texts: list[str], delimiter: str) -> tuple[Array, str]:
+def _typed(texts: list[str], sheet: Sheet) -> tuple[Array, str]:
     """Numbers, truth values or text. A missing number is NaN, and anything else missing None."""
     distinct = sorted(text for text in set(texts) if text.lower() not in _MISSING)
     # Leading zeros and very many digits make a code, such as a postcode, and not an amount.
     if distinct and all(
         is_number(text) and not re.fullmatch(r"0\d+|\d{16,}", text) for text in distinct
     ):
-        number_of = dict(zip(distinct, to_numbers(distinct, delimiter), strict=True))
+        number_of = dict(
+            zip(distinct, to_numbers(distinct, sheet.delimiter, sheet.decimal), strict=True)
+        )
         numbers = np.array([number_of.get(text, np.nan) for text in texts])
         whole = all(map(_is_plain_whole, set(texts)))
         return numbers.astype(np.int64) if whole else numbers, "numbers"

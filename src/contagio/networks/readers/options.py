@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal
 from pydantic import GetPydanticSchema, field_validator
 
 from contagio.base.errors import InputError, unknown
-from contagio.base.options import Positive
+from contagio.base.options import Names, Positive
 from contagio.base.tabular.sheet import SheetOptions
+from contagio.networks.network import DROPPED_DIRECTION
 from contagio.networks.readers.columns import ROLES
 from contagio.networks.readers.node_table import NodeTableOptions
 
@@ -24,9 +25,16 @@ class ReadOptions(SheetOptions):
     format: Annotated[str, GetPydanticSchema(_format_names)] | None = None
     """The file's format. Default: judged from the content."""
     columns: list[str] | dict[str, str] | None = None
-    """Each column's role in turn (source, target, weight, time, kind or skip), or a header name
-    for each role, such as {source: giver, target: taker}; for memberships, node and group. Default:
-    judged from the content."""
+    """Each column's role in turn (source, target, weight, time, end, duration, kind, linked or
+    skip), or a header name for each role, such as {source: giver, target: taker}; for memberships,
+    node and group. Default: judged from the content."""
+    missing: Names | None = None
+    """In an edge list, the labels that stand for nobody; then an empty cell does too. The other
+    node of such a row stays, without that link. Default: in a line list, NA and the like."""
+    zero_weights: Literal["drop", "keep"] | None = None
+    """Whether a link of weight 0 is left out. Default: it is kept, with a warning."""
+    node_labels: str | None = None
+    """For formats that give nodes ids: the attribute to label them by, such as label, or id."""
     directed: bool | None = None
     """Whether a link goes from source to target only. Default: no, whatever the file declares."""
     time_unit: Positive = 1
@@ -55,9 +63,12 @@ class ReadOptions(SheetOptions):
                 raise InputError("should name a node and a group, and no other role")
         elif columns is not None and not {"source", "target"} <= set(roles):
             raise InputError("should name a source and a target")
+        if {"end", "duration"} & set(roles) and (
+            "time" not in roles or {"end", "duration"} <= {*roles}
+        ):
+            raise InputError("should name a time, with either an end or a duration")
         return columns
 
     def direction_notes(self, declared: bool) -> list[str]:
         """What to say of a file that declares, or shows, that its links have a direction."""
-        note = "the file's links are directed, and are read as undirected; else set directed: true"
-        return [note] if declared and self.directed is None else []
+        return [DROPPED_DIRECTION] if declared and self.directed is None else []

@@ -7,7 +7,6 @@ from contagio.base.errors import InputError
 from contagio.base.tabular.text import to_utf8
 
 _BINARY = {
-    "Parquet": rb"PAR1\x15",
     "Arrow": rb"ARROW1\0",
     "NumPy": rb"\x93NUMPY",
     "MATLAB": rb"MATLAB \d\.\d MAT",
@@ -19,9 +18,7 @@ _BINARY = {
 _TEXT = {
     "XML or HTML": r"\A\s*<(?:[?!]|(?:graphml|gexf|html)\b)",
     "JSON": r'\A\s*(?:\{\s*"|\[\s*[\[{])',
-    "DOT": r"^\s*(?:strict\s+)?(?:di)?graph\b[^\n,]*\s*\{\s*(?!['}])",
     "DIMACS": r"^p +(?:edge|col|sp) +\d+ +\d+",
-    "UCINET": r"\A\s*dl\s+n\s*=",
     "Git LFS pointer": r"\Aversion \S+git-lfs",
 }
 

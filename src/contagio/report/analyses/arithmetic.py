@@ -2,13 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
 from contagio.base.errors import InputError
+from contagio.base.estimates import is_uncertainty
 from contagio.base.options import Conditions
 from contagio.base.table import Table
 from contagio.report.analyses.verb import Verb
@@ -48,31 +49,50 @@ class _Comparison(Verb):
                 _operand(table, self.to, "to"),
             )
         # A column without standard errors is exact, unless neither has any.
-        known = first[1].notna() | second[1].notna()
-        value, error = self._combine(first[0], first[1].fillna(0), second[0], second[1].fillna(0))
+        known = first.error.notna() | second.error.notna()
+        value, error = self._combine(*first.filled("error"), *second.filled("error"))
+        reach = self._combine(*first.filled("reach"), *second.filled("reach"))[1]
+        error, reach = (each.mask(is_baseline, 0).where(known) for each in (error, reach))
         name = self.name or f"{self.of}_{self.noun}"
-        for taken in sorted({name, f"{name}_se"} & set(table.frame)):
-            raise InputError(f"the column '{taken}' exists already", "as")
-        added = {name: value, f"{name}_se": error.mask(is_baseline, 0).where(known)}
+        # A user's own end of an interval may take the place of ours.
+        is_bound = name.endswith(("_low", "_high")) and is_uncertainty(name, table.frame)
+        if not is_bound and (taken := sorted({name, f"{name}_se"} & set(table.frame))):
+            raise InputError(f"the column '{taken[0]}' exists already", "as")
+        added = {name: value, f"{name}_se": error}
+        bounds = {f"{name}_low": value - reach, f"{name}_high": value + reach}
+        added |= bounds if set(table.frame).isdisjoint(bounds) else {}
         return Table(table.frame.assign(**added), table.keys)
 
 
-def _operand(table: Table, given: float | str | None, key: str) -> tuple[Any, Any]:
+class _Operand(NamedTuple):
+    value: Any
+    error: Any
+    reach: Any
+
+    def filled(self, spread: str) -> tuple[Any, Any]:
+        return self.value, getattr(self, spread).fillna(0)
+
+
+def _operand(table: Table, given: float | str | None, key: str) -> _Operand:
     if isinstance(given, str):
-        return table.numbers(given, key), table.errors(given)
-    return pd.Series(given, table.frame.index, float), pd.Series(np.nan, table.frame.index)
+        return _Operand(table.numbers(given, key), table.errors(given), table.reaches(given))
+    exact = pd.Series(np.nan, table.frame.index)
+    return _Operand(pd.Series(given, table.frame.index, float), exact, exact)
 
 
-def _baseline_values(table: Table, name: str, baseline: Conditions) -> tuple[Any, Any]:
-    """For each row, the value and error in the baseline row that is like it in all else."""
+def _baseline_values(table: Table, name: str, baseline: Conditions) -> _Operand:
+    """For each row, those of the baseline row that is like it in all else."""
     on = [key for key in table.keys if key not in baseline]
     rows = table.where(baseline, "baseline")
-    right = rows.frame[on].assign(_value=rows.numbers(name), _error=rows.errors(name), _all=0)
+    names = [f"_{field}" for field in _Operand._fields]
+    right = rows.frame[on].assign(
+        **dict(zip(names, _operand(rows, name, "of"), strict=True)), _all=0
+    )
     if right.duplicated([*on, "_all"]).any():
         raise InputError("should choose one value of each column that it names", "baseline")
     matched = table.frame[on].assign(_all=0).merge(right, "left", on=[*on, "_all"])
     matched.index = table.frame.index
-    return matched["_value"], matched["_error"]
+    return _Operand(*(matched[each] for each in names))
 
 
 class Difference(_Comparison):

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from contagio.base.arrays import Floats, Ints
+from contagio.base.estimates import Estimate, t_quantile, with_intervals
 from contagio.base.options import Names, Number, as_list
 from contagio.base.table import Table
 from contagio.report.analyses.verb import Verb, other_keys, reduce_groups
@@ -26,11 +27,11 @@ class _Relation(Verb):
     def _names(self) -> list[str]: ...
 
     @abstractmethod
-    def _reduce(self, x: Floats, y: Floats, y_error: Floats) -> list[float]: ...
+    def _reduce(self, x: Floats, y: Floats, y_error: Floats, y_reach: Floats) -> list[float]: ...
 
     def apply(self, table: Table, others: Mapping[str, Table]) -> Table:
         x, y = table.numbers(self.x, "x"), table.numbers(self.y, "y")
-        columns = np.array([x, y, table.errors(self.y)])
+        columns = np.array([x, y, table.errors(self.y), table.reaches(self.y)])
 
         def reduce(rows: Ints) -> list[float]:
             points = columns[:, rows]
@@ -49,14 +50,19 @@ class Crossing(_Relation):
     """The value of y."""
 
     def _names(self) -> list[str]:
-        return [self.x, f"{self.x}_se"]
+        return with_intervals(self.x)
 
-    def _reduce(self, x: Floats, y: Floats, y_error: Floats) -> list[float]:
+    def _reduce(self, x: Floats, y: Floats, y_error: Floats, y_reach: Floats) -> list[float]:
         above = y - self.level
         for at in np.flatnonzero((above[:-1] * above[1:] <= 0) & (y[:-1] != y[1:])):
             share, run = above[at] / (y[at] - y[at + 1]), x[at + 1] - x[at]
-            error = math.hypot((1 - share) * y_error[at], share * y_error[at + 1])
-            return [x[at] + share * run, error * run / abs(y[at + 1] - y[at])]
+            # Neighbouring points share their random numbers, so their errors do not average out.
+            error, reach = (
+                ((1 - share) * spread[at] + share * spread[at + 1]) * run / abs(y[at + 1] - y[at])
+                for spread in (y_error, y_reach)
+            )
+            crossing = x[at] + share * run
+            return [crossing, error, crossing - reach, crossing + reach]
         return []
 
 
@@ -67,9 +73,9 @@ class Regression(_Relation):
     """Which of x and y to take decimal logarithms of."""
 
     def _names(self) -> list[str]:
-        return ["slope", "slope_se", "intercept", "intercept_se", "r_squared"]
+        return [*with_intervals("slope", "intercept"), "r_squared"]
 
-    def _reduce(self, x: Floats, y: Floats, y_error: Floats) -> list[float]:
+    def _reduce(self, x: Floats, y: Floats, y_error: Floats, y_reach: Floats) -> list[float]:
         from scipy.stats import linregress
 
         x, y = np.log10(x) if "x" in self.log else x, np.log10(y) if "y" in self.log else y
@@ -77,9 +83,24 @@ class Regression(_Relation):
         if len(np.unique(x[kept])) < 2:
             return []
         line = linregress(x[kept], y[kept])
-        spare = 1 if kept.sum() > 2 else math.nan
-        errors = line.stderr * spare, line.intercept_stderr * spare
-        return [line.slope, errors[0], line.intercept, errors[1], line.rvalue**2]
+        freedom = int(kept.sum()) - 2
+        slope, intercept = (
+            Estimate.symmetric(value, error if freedom else math.nan, freedom)
+            for value, error in ((line.slope, line.stderr), (line.intercept, line.intercept_stderr))
+        )
+        # Errors that the points share do not show in their scatter around the line.
+        reaches = np.nan_to_num(y_reach / 10**y / math.log(10) if "y" in self.log else y_reach)
+        weights = np.linalg.pinv(np.column_stack([x[kept], np.ones(kept.sum())]))
+        own = np.linalg.norm(weights * reaches[kept], axis=1)
+        own[1] = max(own[1], abs(weights[1] @ reaches[kept]))
+        return [*_widened(slope, own[0]), *_widened(intercept, own[1]), line.rvalue**2]
+
+
+def _widened(estimate: Estimate, reach: float) -> Estimate:
+    if reach == 0:
+        return estimate
+    low, high = estimate.value - reach, estimate.value + reach
+    return estimate._replace(low=np.fmin(estimate.low, low), high=np.fmax(estimate.high, high))
 
 
 class Correlation(_Relation):
@@ -89,9 +110,9 @@ class Correlation(_Relation):
     """Of the values, or of their ranks."""
 
     def _names(self) -> list[str]:
-        return ["correlation", "correlation_se"]
+        return with_intervals("correlation")
 
-    def _reduce(self, x: Floats, y: Floats, y_error: Floats) -> list[float]:
+    def _reduce(self, x: Floats, y: Floats, y_error: Floats, y_reach: Floats) -> list[float]:
         from scipy.stats import rankdata
 
         if len(x) < 2:
@@ -99,7 +120,11 @@ class Correlation(_Relation):
         r = np.corrcoef(*((rankdata(x), rankdata(y)) if self.method == "spearman" else (x, y)))[
             0, 1
         ]
-        return [r, (1 - r * r) / math.sqrt(len(x) - 3) if len(x) > 3 else math.nan]
+        # The interval is on Fisher's scale, on which the error does not depend on the value.
+        error = 1 / math.sqrt(len(x) - 3) if len(x) > 3 else math.nan
+        widening = math.sqrt(1 + r * r / 2) if self.method == "spearman" else 1
+        reach = t_quantile(math.inf) * error * widening
+        return [r, (1 - r * r) * error, *np.tanh(np.arctanh(r) + reach * np.array([-1, 1]))]
 
 
 class Distance(_Relation):
@@ -111,7 +136,7 @@ class Distance(_Relation):
     def _names(self) -> list[str]:
         return ["distance", "distance_se"]
 
-    def _reduce(self, x: Floats, y: Floats, y_error: Floats) -> list[float]:
+    def _reduce(self, x: Floats, y: Floats, y_error: Floats, y_reach: Floats) -> list[float]:
         gaps = np.abs(y - x)
         if not len(gaps):
             return []

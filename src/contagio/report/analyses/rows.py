@@ -8,7 +8,7 @@ import numpy as np
 
 from contagio.base.arrays import Array, Ints
 from contagio.base.errors import InputError
-from contagio.base.estimates import mean_and_error, with_errors
+from contagio.base.estimates import Estimate, mean_of, with_intervals
 from contagio.base.options import Conditions, Names
 from contagio.base.table import Table
 from contagio.report.analyses.verb import Verb, reduce_groups
@@ -61,31 +61,36 @@ class Aggregate(Verb):
 
     def apply(self, table: Table, others: Mapping[str, Table]) -> Table:
         columns = [
-            (table.numbers(name, "of").to_numpy(), table.errors(name).to_numpy())
+            np.array([table.numbers(name, "of"), table.errors(name), table.reaches(name)])
             for name in self.of
         ]
+        # The ends of a band are columns in their own right, and may be pooled too.
+        names = with_intervals(*self.of)
+        kept = [at for at, name in enumerate(names) if at % 4 < 2 or name not in self.of + self.by]
 
         def pooled(rows: Ints) -> list[float]:
-            return [value for column in columns for value in self._pool(table, *column, rows)]
+            values = [value for column in columns for value in self._pool(table, column, rows)]
+            return [values[at] for at in kept]
 
-        return reduce_groups(table, self.by, with_errors(*self.of), pooled)
+        return reduce_groups(table, self.by, [names[at] for at in kept], pooled)
 
-    def _pool(self, table: Table, values: Array, errors: Array, rows: Ints) -> tuple[float, float]:
-        present = rows[~np.isnan(values[rows])]
-        values, errors = values[present], errors[present]
+    def _pool(self, table: Table, column: Array, rows: Ints) -> Estimate:
+        present = rows[~np.isnan(column[0, rows])]
+        values, errors, reaches = column[:, present]
         if self.statistic == "count":
-            return len(values), math.nan
+            return Estimate(len(values))
         if not len(values):
-            return math.nan, math.nan
+            return Estimate()
         if self.statistic in ("min", "max"):
             at = values.argmin() if self.statistic == "min" else values.argmax()
-            return values[at], errors[at]
+            return Estimate(values[at], errors[at], *(values[at] + reaches[at] * np.array([-1, 1])))
         if self.statistic == "median":
-            return float(np.median(values)), math.nan
+            return Estimate(float(np.median(values)))
         if self.statistic == "sd":
-            return float(values.std(ddof=1)) if len(values) > 1 else math.nan, math.nan
-        mean, error = mean_and_error(values, table.clusters(present))
+            return Estimate(float(values.std(ddof=1)) if len(values) > 1 else math.nan)
+        mean = mean_of(values, table.clusters(present))
         if not np.isnan(errors).any():
-            error = float(np.linalg.norm(errors)) / len(values)
-        scale = len(values) if self.statistic == "sum" else 1
-        return mean * scale, error * scale
+            # Points share their random numbers, so the interval allows for errors that all agree.
+            error, reach = float(np.linalg.norm(errors)) / len(values), float(reaches.mean())
+            mean = Estimate(mean.value, error, mean.value - reach, mean.value + reach)
+        return Estimate(*(np.array(mean) * (len(values) if self.statistic == "sum" else 1)))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, model_validator
 
+from contagio.base.estimates import is_share
 from contagio.base.options import Names, as_list
 from contagio.base.table import Table
 from contagio.report.figures.figure import Figure, rows_like
@@ -123,9 +124,10 @@ def _expected(series: Table, x: str, y: str) -> Any:
 def _plot(axes: Any, across: Any, series: Table, y: str, style: dict[str, Any]) -> Any:
     order = np.argsort(across.to_numpy(), kind="stable")
     x, values = across.to_numpy()[order], series.numbers(y).to_numpy()[order]
-    reach = 1.96 * series.errors(y).to_numpy()[order]
-    low, high = values - reach, values + reach
-    if y.endswith(("_probability", "_share", "attack_rate")) and np.all(values >= 0):
+    reach = series.reaches(y).to_numpy()[order]
+    low: Any = values - reach
+    high: Any = values + reach
+    if is_share(y) and np.all(values >= 0):
         low, high = low.clip(0), high.clip(max=np.maximum(values, 1))
     # Beside a standard error these are a 95% interval, which need not be symmetric.
     if {f"{y}_se", f"{y}_low", f"{y}_high"} <= set(series.frame):

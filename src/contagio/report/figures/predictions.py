@@ -23,7 +23,7 @@ class Predictions(Figure):
         return [f"{self.fit}.predictions"]
 
     def draw(self, canvas: "Canvas", tables: Mapping[str, Table]) -> str:
-        from contagio.report.figures.canvas import BLUE, INK, say_empty
+        from contagio.report.figures.canvas import BLUE, INK, say_empty, use_dates
 
         table = self.main_rows(tables)
         calibrated = "column" in table.keys
@@ -34,6 +34,9 @@ class Predictions(Figure):
             compared = table.frame["column"].unique()
             x_label = heading(x) * (x != "column")
             y_label = heading(compared[0]) if len(compared) == 1 else "Value"
+        # A label of the user's speaks of the times, so those are then kept.
+        dated = "date" in table.frame and not calibrated and not self.x_label
+        x_label = "Date" if dated else x_label
         labels = self.x_label or x_label, self.y_label or y_label
         for axes, _, rows in canvas.panels(table, panel, *labels, shared=not calibrated):
             if rows.frame.empty:
@@ -41,6 +44,9 @@ class Predictions(Figure):
                 continue
             joined = rows.frame[x].dtype.kind in "iuf" and len(rows.frame) > 1
             along = rows.frame[x] if joined else rows.frame[x].map(heading)
+            if dated:
+                along = rows.frame["date"].astype("datetime64[s]")
+                use_dates(axes)
             dots = axes.plot(along, rows.numbers("observed"), "o", c=INK, ms=3.5, zorder=3)
             canvas.explain("observed", dots[0])
             line = axes.plot(along, rows.numbers("expected"), "-" if joined else "_", c=BLUE, ms=20)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from contagio.base.errors import InputError, listing, under
+from contagio.base.estimates import is_uncertainty
 from contagio.base.table import Table
 from contagio.base.tabular.delimited import SheetOptions
 from contagio.dynamics.processes import process_kind
@@ -29,6 +30,7 @@ from contagio.workflow.steps.parts import SUMMARY
 from contagio.workflow.steps.subject import Subject
 from contagio.workflow.study.entries import CalibrationEntry, refuse_unknown, split_entry
 
+_REPORTED_BOUNDS = ("extinction_probability_low", "extinction_probability_high")
 _SECONDS_PER_BATCH = 30
 _COSTED_POINTS = 40
 _MOST_BATCHES_PER_ROUND = 2000
@@ -76,7 +78,8 @@ def plan_calibration(context: Context, name: str) -> PlannedCalibration:
         parameters = {"measures": subject.measures, "seed": subject.seed}
         topology = [add_topology(context, parameters, observed, a) for a in observed.addresses[:1]]
         inputs = topology or None
-    summary = [str(c) for c in tables[SUMMARY].frame if not str(c).endswith("_se")]
+    names = list(map(str, tables[SUMMARY].frame))
+    summary = [c for c in names if not is_uncertainty(c, names) or c in _REPORTED_BOUNDS]
     shared = {"scoring": scoring.dump(), "target": target}
     address = None
     if inputs is not None and network.addresses:

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+from contagio.base.cautions import collecting_warnings
 from contagio.base.errors import InputError, look_up, under, unknown
 from contagio.base.table import Table
 from contagio.networks.generation import EngineChoice
 from contagio.report.claims import Scale
+from contagio.report.wording import describe_labels
 from contagio.workflow.steps.parts import SUMMARY
 from contagio.workflow.steps.table import label_and_stack, with_paired_differences
 from contagio.workflow.store import Store
@@ -42,6 +44,12 @@ class PlannedTable:
     """Without the rows whose data are absent."""
 
 
+def _place(entry: str, labels: Mapping[str, Any]) -> str:
+    if entry in ("networks", "drawings"):
+        return str(labels["network"])
+    return f"{entry} ({describe_labels(labels)})" if labels else entry
+
+
 @dataclass
 class Context:
     document: Document
@@ -53,6 +61,12 @@ class Context:
     graph: TaskGraph = field(default_factory=TaskGraph)
     tables: dict[str, PlannedTable] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    warnings: list[tuple[str, str]] = field(default_factory=list)
+    """Those met while planning, each after the place that it is about."""
+    places: dict[tuple[str, str], None] = field(default_factory=dict)
+    """The artefacts whose warnings the report shows, each after its place."""
+    foreseen: list[tuple[str, str]] = field(default_factory=list)
+    """Warnings of files that were read ahead. Their own steps will give them to the report."""
     simulation_files: dict[str, Path] = field(default_factory=dict)
     """Those that simulations read, by the names that the study gives them."""
     _planned: dict[tuple[str, str], Any] = field(default_factory=dict)
@@ -75,8 +89,13 @@ class Context:
             raise InputError(f"'{name}' depends on this entry in turn; break the circle", *path)
         if (section, name) not in self._planned:
             self._open.append((section, name))
-            with self.entry(section, name), self.graph.adding_for(name):
+            with (
+                self.entry(section, name),
+                self.graph.adding_for(name),
+                collecting_warnings() as warnings,
+            ):
                 self._planned[section, name] = self.planners[section](self, name)
+            self.warnings += [(name, message) for message in warnings]
             self._open.pop()
         return self._planned[section, name]
 
@@ -117,6 +136,8 @@ class Context:
             return tables
 
         present = [point for point in points if point.address]
+        for point in present:
+            self.places[_place(name, point.labels), str(point.address)] = None
         whole = outlines(points)
         available = whole if len(present) == len(points) else outlines(present)
         described = [{"labels": list(p.labels.items()), "parts": list(p.parts)} for p in present]

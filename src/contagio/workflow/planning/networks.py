@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from contagio.base.cautions import collecting_warnings
 from contagio.base.errors import InputError, listing, look_up
 from contagio.networks.catalogue import CATALOGUE, data_folder, file_digest, lack_of
 from contagio.networks.datasets import DATASETS
@@ -28,6 +29,7 @@ from contagio.workflow.planning.context import Context
 from contagio.workflow.planning.fitted import with_typical_values
 from contagio.workflow.planning.inputs import find_file, how_to_fetch, missing_file, published_as
 from contagio.workflow.steps.network import build
+from contagio.workflow.store import stored_warnings
 from contagio.workflow.study.entries import (
     DatasetOptions,
     NetworkEntry,
@@ -127,7 +129,7 @@ def _generated(
     choice = entry.engine or context.engine
     # The study's engine is a preference where graph-tool lacks the family; an entry's is a demand.
     choice = choice if entry.engine or family.has_graph_tool() else "native"
-    engine = choose_engine(family, choice, context.notes.append)
+    engine = choose_engine(family, choice)
     version = graph_tool_version() if engine == "graph-tool" else None
     nodes, links = family.size()
     parameters = {
@@ -232,10 +234,15 @@ def _real(context: Context, name: str, entry: NetworkEntry, options: Any) -> Pla
 
     @cache
     def preview() -> Network:
-        if context.store.has(address):
-            return load_network(context.store.root / address)
         try:
-            return build(parameters, places)
+            with collecting_warnings() as warnings:
+                if context.store.has(address):
+                    network = load_network(context.store.root / address)
+                    warnings += stored_warnings(context.store.root / address)
+                else:
+                    network = build(parameters, places)
+            context.foreseen += [(name, message) for message in warnings]
+            return network
         except InputError as error:
             if entry.file and error.path[:1] != ("node_table",):
                 error.path = ("file", *error.path)

@@ -9,6 +9,7 @@ from typing import Any
 
 from contagio.base.errors import InputError
 from contagio.networks.catalogue import file_digest
+from contagio.report.wording import placed_warnings
 from contagio.workflow.planning.context import Context
 from contagio.workflow.planning.networks import (
     PlannedNetwork,
@@ -37,6 +38,8 @@ class PlannedStudy:
     files: dict[str, str]
     """For each file of its results folder, the one to copy: in the store, or the user's own."""
     notes: list[str]
+    warnings: list[str]
+    """Those that are known before any work."""
     reads: dict[str, Stamp | None]
     """The user's own files, the study among them, by their absolute paths."""
 
@@ -104,22 +107,14 @@ def _shown_tables(study: Study) -> list[str]:
     ]
 
 
-def _outcomes(context: Context) -> list[tuple[str, str]]:
-    """The artefacts that may hold notes, each with its place in the study."""
-    return [
-        (f"{entry} on {point.labels['network']}", point.address)
-        for section in ("simulations", "rankings")
-        for entry in sorted(getattr(context.study, section))
-        for point in context.planned(section, entry)
-        if point.address
-    ]
-
-
 def plan_report(context: Context, figures: dict[str, str]) -> PlannedStudy:
     study, name = context.study, context.document.path.stem
     networks = {each: context.planned("networks", each) for each in sorted(study.networks)}
     present = {each: planned[0] for each, planned in networks.items() if planned[0].addresses}
-    claims, outcomes = _claims(context), _outcomes(context)
+    read = [
+        (each, v.addresses[0]) for each, planned in networks.items() for v in planned if v.addresses
+    ]
+    claims, places = _claims(context), list(dict.fromkeys([*read, *context.places]))
     with context.graph.adding_for("playback"):
         playback = plan_playback(context)
     stored = [
@@ -137,7 +132,8 @@ def plan_report(context: Context, figures: dict[str, str]) -> PlannedStudy:
         "details": stored,
         "figures": list(figures),
         "networks": list(present),
-        "outcomes": [place for place, _ in outcomes],
+        "places": [place for place, _ in places],
+        "warnings": sorted(set(context.warnings)),
         "playback": playback and playback[1],
         "claims": claims,
         "notes": notes,
@@ -148,7 +144,7 @@ def plan_report(context: Context, figures: dict[str, str]) -> PlannedStudy:
         *context.addresses(tables),
         *figures.values(),
         *(v.addresses[0] for v in present.values()),
-        *(address for _, address in outcomes),
+        *(address for _, address in places),
         *(playback[:1] if playback else ()),
     ]
     report = context.graph.add("report", parameters, inputs, seconds=1)
@@ -170,6 +166,7 @@ def plan_report(context: Context, figures: dict[str, str]) -> PlannedStudy:
         for file in ("claims.csv", "study.yaml", "report.html", "provenance.json")
     }
     path = context.document.path
-    read = [str(path.absolute()), *filter(is_users_own, files.values())]
-    stamps = {file: stamp_of(Path(file)) for file in read}
-    return PlannedStudy(name, path, context.graph.tasks, report, files, notes, stamps)
+    own = [str(path.absolute()), *filter(is_users_own, files.values())]
+    stamps = {file: stamp_of(Path(file)) for file in own}
+    warnings = placed_warnings([*context.foreseen, *context.warnings])
+    return PlannedStudy(name, path, context.graph.tasks, report, files, notes, warnings, stamps)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from contagio.base.cautions import collecting_warnings
 from contagio.base.errors import InputError, under
 from contagio.base.table import Table
 from contagio.dynamics.epidemics.process import Compartments
@@ -92,7 +93,8 @@ def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
                 and not context.store.has(planned[-1].address)
             ):
                 checked.add(demands)
-                with point.placing_errors():
+                # A rehearsal depends on what is stored, and the run itself will warn.
+                with point.placing_errors(), collecting_warnings():
                     _check_on(simulation, network, before)
     if not planned:
         raise InputError("no point of the earlier simulation meets all these", "start", "where")

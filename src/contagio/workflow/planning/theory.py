@@ -7,8 +7,9 @@ from typing import Any
 
 from contagio.base.errors import InputError, look_up, under
 from contagio.base.table import Table
+from contagio.inference.bands import BAND_COLUMNS
 from contagio.inference.estimates import Search, estimate_columns
-from contagio.inference.observed import BAND_COLUMNS, QUALITY_COLUMNS, Observation, prepare_fit
+from contagio.inference.observed import QUALITY_COLUMNS, Observation, prepare_fit
 from contagio.inference.simulated import ERROR_COLUMNS
 from contagio.models.epidemic import Epidemic
 from contagio.models.parameters import overlay
@@ -154,7 +155,9 @@ def _cells(
     return cells
 
 
-def _outlines(theory: Theory, simulated: bool, fit: PlannedFit | None) -> dict[str, Table]:
+def _outlines(
+    theory: Theory, simulated: bool, fit: PlannedFit | None, dated: bool
+) -> dict[str, Table]:
     columns = solution_columns(theory)
     summary = [*columns[SUMMARY][1], *ERROR_COLUMNS * simulated]
     if fit:
@@ -164,6 +167,8 @@ def _outlines(theory: Theory, simulated: bool, fit: PlannedFit | None) -> dict[s
         columns = {"curves": columns["curves"]} | (
             {"predictions": (["time"], list(BAND_COLUMNS))} if fit.data else {}
         )
+        if dated:
+            columns = {part: (keys, ["date", *rest]) for part, (keys, rest) in columns.items()}
     columns = columns | {SUMMARY: ([], list(dict.fromkeys([*summary, "status", "note"])))}
     return {part: Table.outline(*names) for part, names in columns.items()}
 
@@ -190,7 +195,9 @@ def _plan_point(
         raise InputError(f"the network {labels['network']} has no links, so no closure applies")
     if not case.network:
         theory.closure.check_population(kind, populate(statistics, theory.epidemic, 0))
-    parts = _outlines(theory, bool(entry.simulation), fit)
+    parts = _outlines(
+        theory, bool(entry.simulation), fit, bool(parameters.get("counts", {}).get("days"))
+    )
     networks = case.network.addresses if case.network else []
     if cells is None or (case.network and not networks):
         return None, parts

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from contagio.base.estimates import with_intervals
 from contagio.base.table import Table
 from contagio.networks.generation import parse_family
 from contagio.networks.generators.family import Predictable
@@ -17,7 +18,7 @@ def topology_outlines(names: list[str], *, pooled: bool) -> dict[str, Table]:
     measures = [MEASURES[name] for name in names]
     columns = ["nodes", "edges", *(column for each in measures for column in each.columns)]
     if pooled:
-        columns = [c + end for c in columns if not c.endswith("_se") for end in ("", "_se")]
+        columns = with_intervals(*(column for column in columns if not column.endswith("_se")))
     by_degree = [column for each in measures for column in each.by_degree]
     parts = {
         SUMMARY: Table.outline([], columns),

@@ -37,6 +37,9 @@ STEPS = {
     }.items()
 }
 
+# A report reads the warnings of points. These steps come before a point, which takes theirs on.
+PASSING_ON_WARNINGS = ("topology", "pooled_topology", "centrality", "simulation", "trials")
+
 
 @dataclass(frozen=True)
 class Work:

@@ -60,7 +60,10 @@ def solve_and_save(work: Work, solve: Callable[[Problem], Solution]) -> None:
     tables = {}
     for part, (keys, columns) in work.parameters["columns"].items():
         rows = [solution.summary] if part == SUMMARY else getattr(solution, part)
-        tables[part] = Table(pd.DataFrame(rows).reindex(columns=columns), tuple(keys))
+        frame = pd.DataFrame(rows).reindex(columns=columns)
+        if "date" in frame and frame["date"].dtype.kind == "M":
+            frame["date"] = frame["date"].astype(str)
+        tables[part] = Table(frame, tuple(keys))
     save_parts(tables, work.folder)
 
 

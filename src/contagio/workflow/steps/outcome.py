@@ -1,12 +1,13 @@
 """One point's tables, from all its replicates."""
 
+from contagio.base.cautions import warn
 from contagio.base.packing import save_arrays
 from contagio.base.table import Table
-from contagio.dynamics.outcome import Source, outcome_tables, remarks_on, stored_arrays
+from contagio.dynamics.outcome import Source, outcome_tables, stored_arrays, warnings_of
 from contagio.dynamics.simulation import NO_START
 from contagio.networks.storage import load_network
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import SUMMARY, save_notes, save_parts
+from contagio.workflow.steps.parts import SUMMARY, save_parts
 from contagio.workflow.steps.simulation import load_batches, process_of
 
 
@@ -20,11 +21,11 @@ def run(work: Work) -> None:
         tables = {part: Table(each.frame[:0], each.keys) for part, each in outlines.items()}
         tables[SUMMARY] = Table(outlines[SUMMARY].frame.assign(replicates=0))
         save_parts(tables, work.folder)
-        save_notes([NO_START], work.folder)
+        warn(NO_START)
         return
     # However the replicates were split, they are summed in one order.
     batches.sort(key=lambda batch: (*batch[0].values(), batch[1]["replicate"][0]))
     outcome = process.outcome(Source(process, networks, batches))
     save_parts(outcome_tables(outcome), work.folder)
     save_arrays(work.folder / "outbreaks.arrays", stored_arrays(outcome))
-    save_notes([*process.notes(networks[0]), *remarks_on(outcome)], work.folder)
+    warn(*process.warnings(networks[0]), *warnings_of(outcome))

@@ -1,6 +1,5 @@
 """Tables in an artefact's folder, each under the name of its part."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -13,11 +12,6 @@ SUMMARY = "summary"
 def save_parts(tables: Mapping[str, Table], folder: Path) -> None:
     for part, table in tables.items():
         save_table(table, folder / f"{part}.arrays")
-
-
-def save_notes(notes: list[str], folder: Path) -> None:
-    """What the report should tell of this point."""
-    (folder / "notes.json").write_text(json.dumps(notes))
 
 
 def load_part(folder: Path, part: str) -> Table:

@@ -9,6 +9,8 @@ from contagio.base.table import Table, stack
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.parts import SUMMARY, load_part, save_parts
 
+_SIGNED = ("assortativity", "modularity", "closing_z_score")
+
 
 def pool(replicates: Sequence[Mapping[str, Table]], parts: list[str]) -> dict[str, Table]:
     pooled = {
@@ -23,7 +25,7 @@ def pool(replicates: Sequence[Mapping[str, Table]], parts: list[str]) -> dict[st
         columns: dict[str, float] = {}
         for name in rows.columns[~rows.columns.str.endswith("_se")]:
             with np.errstate(invalid="ignore"):
-                columns |= estimate(name, rows[name].to_numpy())
+                columns |= estimate(name, rows[name].to_numpy(float), signed=name in _SIGNED)
         pooled[SUMMARY] = Table.of_row(columns)
     if "degrees" in parts:
         pooled["degrees"] = _pool_degrees(pooled["degrees"], len(replicates))

@@ -1,10 +1,10 @@
+from contagio.base.cautions import warn
 from contagio.base.packing import load_arrays
 from contagio.dynamics.spreaders.settings import Spreading
 from contagio.dynamics.spreaders.tables import Spreaders, ranking_tables
-from contagio.models.transmission import UNUSED_WEIGHTS
 from contagio.networks.storage import load_network
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import save_notes, save_parts
+from contagio.workflow.steps.parts import save_parts
 
 
 def run(work: Work) -> None:
@@ -12,4 +12,4 @@ def run(work: Work) -> None:
     scores = load_arrays(work.inputs[1] / "scores.arrays")
     spreaders = Spreaders(spreading, network, scores, work.parameters["seed"], work.threads)
     save_parts(ranking_tables(spreaders), work.folder)
-    save_notes([UNUSED_WEIGHTS] * spreading.leaves_weights_unused(network), work.folder)
+    warn(*spreading.warnings_on_links(network))

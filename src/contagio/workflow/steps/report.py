@@ -1,37 +1,33 @@
 """A study's page, claims, resolved YAML and provenance."""
 
 import json
+from collections.abc import Iterator
 
 import pandas as pd
 
-from contagio.base.errors import listing
 from contagio.base.table import Table
 from contagio.report.claims import COLUMNS, Claim
 from contagio.report.page import ShownFigure, report_page, tally
 from contagio.report.spreadsheet import write_csv
-from contagio.report.wording import describe_labels, phrase
+from contagio.report.wording import describe_labels, phrase, placed_warnings
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.parts import named_tables
+from contagio.workflow.store import stored_warnings
 
 
-def _troubles(tables: dict[str, Table]) -> list[str]:
-    notes = []
+def _troubles(tables: dict[str, Table]) -> Iterator[tuple[str, str]]:
+    """The rows of fits and closures whose status is not a good one, each after its place."""
     for name, table in tables.items():
-        if {"status", "note"} <= set(table.frame):
-            statuses = table.frame["status"].dropna()
-            for status, count in (
-                statuses[~statuses.isin(["solved", "converged", "determined"])]
-                .value_counts()
-                .items()
-            ):
-                rows = f"{count} of {len(statuses)} rows have the status '{status}'"
-                alone = f"{status}; {table.frame['note'].iloc[0]}"
-                notes.append(f"{name}: {rows if len(table.frame) > 1 else alone}.")
-    return notes
+        if {"status", "note"} <= set(table.frame) and "." not in name:
+            keys, statuses = table.varying_keys(), table.frame["status"]
+            troubled = statuses.notna() & ~statuses.isin(["solved", "converged", "determined"])
+            for row in table.frame[troubled].to_dict("records"):
+                labels = describe_labels({key: row[key] for key in keys})
+                yield f"{name} ({labels})" if labels else name, f"{row['status']}: {row['note']}"
 
 
 def run(work: Work) -> None:
-    """The inputs are tables, then figures, then networks, then outcomes, then any playback."""
+    """The inputs are tables, then figures, then networks, then places, then any playback."""
     given, tables = work.parameters, named_tables(work)
     folders = iter(work.inputs[len(tables) :])
     figures = [
@@ -46,15 +42,12 @@ def run(work: Work) -> None:
     for name, folder in zip(given["networks"], folders, strict=False):
         understood = json.loads((folder / "network.json").read_text())["notes"]
         provenance["networks"][name]["description"] += "".join(f"; {note}" for note in understood)
-    places: dict[str, dict[str, None]] = {}
-    for place, folder in zip(given["outcomes"], folders, strict=False):
-        for note in json.loads((folder / "notes.json").read_text()):
-            places.setdefault(note, {})[place] = None
-    notes = [
-        *given["notes"],
-        *(f"{listing(at)}: {note}." for note, at in places.items()),
-        *_troubles(tables),
+    stored = [
+        (place, message)
+        for place, folder in zip(given["places"], folders, strict=False)
+        for message in stored_warnings(folder)
     ]
+    warnings = placed_warnings([*given["warnings"], *stored, *_troubles(tables)])
     claims = []
     for keys, has_data in given["claims"]:
         claim = Claim.parse(keys)
@@ -63,7 +56,8 @@ def run(work: Work) -> None:
         )
     # For the index of all studies; JSON has no NaN.
     verdicts = [{k: None if pd.isna(v) else v for k, v in claim.items()} for claim in claims]
-    provenance |= {"claims": tally(claims), "verdicts": verdicts, "notes": notes}
+    provenance |= {"claims": tally(claims), "verdicts": verdicts, "warnings": warnings}
+    provenance["notes"] = [*given["notes"], *warnings]
     outbreak = None
     if played := given["playback"]:
         outbreak = json.loads((work.inputs[-1] / "outbreak.json").read_text())
@@ -76,7 +70,8 @@ def run(work: Work) -> None:
         figures=figures,
         tables={name: tables[name] for name in given["shown"]},
         details=given["details"],
-        notes=notes,
+        notes=given["notes"],
+        warnings=warnings,
         study_text=given["study"],
         provenance=provenance,
         outbreak=outbreak,

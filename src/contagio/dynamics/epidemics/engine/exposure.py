@@ -21,7 +21,7 @@ PIECE = np.dtype(
 class Contacts(NamedTuple):
     offsets: Ints  # Empty unless contacts are replayed.
     times: Floats
-    duration: float
+    durations: Floats  # One for each contact, or one for all.
     lap: float  # The time between two replays, or 0.
 
 
@@ -97,6 +97,11 @@ def time_exposed(pieces: Array, start: float, end: float, needed: float) -> floa
     return time_of(pieces, reached)
 
 
+@inlined
+def _duration(contacts: Contacts, at: int) -> float:
+    return float(contacts.durations[min(at, len(contacts.durations) - 1)])
+
+
 @outlined
 def time_in_contact(
     pieces: Array, contacts: Contacts, arc: int, start: float, end: float, needed: float
@@ -108,7 +113,7 @@ def time_in_contact(
     at, high = first, stop
     while at < high:
         middle = (at + high) >> 1
-        if shift + contacts.times[middle] + contacts.duration > start:
+        if shift + contacts.times[middle] + _duration(contacts, middle) > start:
             high = middle
         else:
             at = middle + 1
@@ -120,7 +125,7 @@ def time_in_contact(
         reached = exposure_at(pieces, start) + needed
         if reached >= most:
             break
-        parting = shift + contacts.times[at] + contacts.duration
+        parting = shift + contacts.times[at] + _duration(contacts, at)
         if parting > start:
             needed = reached - exposure_at(pieces, parting)
             if needed < 0:

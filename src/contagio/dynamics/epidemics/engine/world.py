@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from contagio.base.arrays import Array, Floats, read_only
 from contagio.base.distributions import Distribution, Law
@@ -260,23 +261,33 @@ def _traits(epidemic: Epidemic, network: Network, key: Naming) -> tuple[Array, F
 
 def _contacts(epidemic: Epidemic, network: Network) -> Contacts:
     if not epidemic.temporal:
-        return Contacts(read_only(np.zeros(0, np.int64)), np.zeros(0), 0.0, 0.0)
+        return Contacts(read_only(np.zeros(0, np.int64)), np.zeros(0), np.zeros(1), 0.0)
     if network.contact_offsets is None or network.contact_times is None:
         raise InputError(
             "this network has no contact times; read a file with a time column", "temporal"
         )
     step = epidemic.time_step or 1.0
     times = network.contact_times - network.contact_times.min()
-    last = float(times.max())
-    if epidemic.contact_duration is None and not last:
-        raise InputError("all contacts are at one time, so contact_duration is needed", "temporal")
-    duration = epidemic.contact_duration or float(np.diff(np.unique(times)).min())
-    lap = last + duration if epidemic.loop is True else float(epidemic.loop)
-    if 0 < lap < (last + duration) * (1 - 1e-9):
-        raise InputError(f"is shorter than the contacts, which span {last + duration:g}", "loop")
-    lengths = np.array([duration, lap]) / step
-    times = times / step
+    durations = _durations(epidemic, network, times)
+    end = float((times + durations).max())
+    lap = end if epidemic.loop is True else float(epidemic.loop)
+    if 0 < lap < end * (1 - 1e-9):
+        raise InputError(f"is shorter than the contacts, which span {end:g}", "loop")
+    times, lengths = times / step, np.append(durations, lap) / step
     if epidemic.time_step:
         times, lengths = _snapped(times), _snapped(lengths)
     offsets = read_only(network.contact_offsets.astype(np.int64, copy=False))
-    return Contacts(offsets, times, *lengths.tolist())
+    return Contacts(offsets, times, lengths[:-1], float(lengths[-1]))
+
+
+def _durations(epidemic: Epidemic, network: Network, times: Floats) -> Floats:
+    if epidemic.contact_duration:
+        return np.array([epidemic.contact_duration], float)
+    if network.contact_durations is not None and network.contact_offsets is not None:
+        # A contact within a longer one lasts as long as that, so that a link's ends are in order.
+        arcs = np.repeat(np.arange(len(network.neighbours)), np.diff(network.contact_offsets))
+        ends = pd.Series(times + network.contact_durations).groupby(arcs).cummax()
+        return np.asarray(ends.to_numpy() - times, float)
+    if not times.any():
+        raise InputError("all contacts are at one time, so contact_duration is needed", "temporal")
+    return np.array([np.diff(np.unique(times)).min()], float)

@@ -72,7 +72,12 @@ class Collector:
         for link in links:
             self._one_way[link] = True
 
-    def network(self, format_name: str, contacts: tuple[Ints, Floats] | None = None) -> Network:
+    def network(
+        self,
+        format_name: str,
+        contacts: tuple[Ints, Floats] | None = None,
+        durations: Floats | None = None,
+    ) -> Network:
         for label, line in self._undeclared.items():
             raise at_line(line, f"this link names the node '{label}', which is not declared")
         nodes, links = range(len(self.positions)), range(len(self.lines))
@@ -99,6 +104,7 @@ class Collector:
                 link_values,
                 np.array(self.lines),
                 contacts,
+                durations,
             ),
             self.options,
             list(dict.fromkeys(self.notes)),

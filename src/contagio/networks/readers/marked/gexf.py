@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from contagio.base.arrays import Floats, Ints
+from contagio.base.cautions import warn
 from contagio.networks.network import Network
 from contagio.networks.readers.marked.links import to_times
 from contagio.networks.readers.marked.text import at_line, number_or_text
@@ -42,7 +43,7 @@ def recognises(data: bytes) -> bool:
 def read(data: bytes, options: ReadOptions) -> Network:
     reader = _Reader(options)
     reader.parse(data)
-    return reader.collector.network("GEXF", reader.contacts())
+    return reader.collector.network("GEXF", *reader.contacts())
 
 
 def _spells(element: Element) -> list[Spell]:
@@ -175,9 +176,10 @@ class _Reader(XmlReader):
         self._owners += [link] * len(spells)
         self._spells += spells
 
-    def contacts(self) -> tuple[Ints, Floats] | None:
+    def contacts(self) -> tuple[tuple[Ints, Floats] | None, Floats | None]:
+        """Each one's link and start; and their durations, if they are intervals."""
         if not self._spells:
-            return None
+            return None, None
         texts = [*(text for spell in self._spells for text in spell), self._graph_start]
         times = to_times(texts, self.collector.options)
         for at in np.flatnonzero(np.isnan(times[:-1])):
@@ -187,6 +189,12 @@ class _Reader(XmlReader):
         starts, ends = times[:-1:2], times[1::2]
         for at in np.flatnonzero(ends < starts):
             raise at_line(self.collector.lines[self._owners[at]], "this link ends before it starts")
-        if (starts != ends).any():
-            self.collector.notes.append("each interval of a link is one contact, at its start")
-        return np.array(self._owners), np.where(np.isnan(starts), np.nanmin(times), starts)
+        # An interval that is open lasts from the earliest time, or to the latest.
+        starts, ends = np.fmax(starts, np.nanmin(times)), np.fmin(ends, np.nanmax(times))
+        lasting, contacts = ends > starts, (np.array(self._owners), starts)
+        if lasting.any() and not lasting.all():
+            warn(
+                "some links have intervals and others single times, so each is one contact at its "
+                "start, of the length contact_duration. Give all an interval to use their lengths"
+            )
+        return contacts, ends - starts if lasting.all() else None

@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError, listing
 from contagio.base.tabular.text import to_utf8
 from contagio.networks.network import Network
@@ -60,7 +61,7 @@ def read(data: bytes, options: ReadOptions) -> Network:
     if not graphs:
         raise InputError("the file has no 'graph [', with which GML opens")
     if graphs > 1:
-        collector.notes.append(f"only the first of {graphs:,} graphs is read")
+        warn(f"only the first of {graphs:,} graphs is read; save the one wanted alone")
     if left_out:
         collector.notes.append(f"node attributes left out, being lists: {listing(left_out)}")
     return collector.network("GML")

@@ -15,19 +15,23 @@ from typing import Any
 import numpy as np
 
 from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError, listing, unknown
 from contagio.base.tabular.values import to_seconds
 from contagio.networks.assembly import assemble_labelled
 from contagio.networks.link_kinds import WITHOUT_KINDS
+from contagio.networks.names import labelled_by
 from contagio.networks.network import Network
 from contagio.networks.readers.marked.text import at_line, number_or_text
 from contagio.networks.readers.options import ReadOptions
+from contagio.networks.readers.rows import are_mutual
 
 # A few bytes can declare any number of nodes, contacts or links within a group.
 MOST_IMPLIED = 5_000_000
 _USUAL_NAMES: dict[str, tuple[str, ...]] = {
     "weight": ("weight", "value"),
     "time": ("time", "timestamp"),
+    "duration": ("duration",),
     "kind": ("kind",),
 }
 
@@ -44,6 +48,7 @@ class Links:
     lines: Ints | None = None
     # The format's own contacts: the link of each, and its time.
     contacts: tuple[Ints, Floats] | None = None
+    durations: Floats | None = None
 
     def error(self, link: int, problem: str) -> InputError:
         if self.lines is None:
@@ -102,6 +107,11 @@ def _weights(links: Links, options: ReadOptions, notes: list[str]) -> tuple[Floa
     weights[links.sources == links.targets] = 0
     if negative := int((weights < 0).sum()):
         notes.append(f"read without weights, since some are negative: {negative:,}")
+        if not options.columns:
+            warn(
+                "some weights are negative, so none is used, and every link counts alike. Remove "
+                "those that are no contacts, or set columns to [source, target]"
+            )
         return None, name
     if missing := int(np.isnan(weights).sum()):
         notes.append(f"links without a weight, given 1: {missing:,}")
@@ -140,6 +150,19 @@ def _contacts(
     return (owners, times / options.time_unit), name
 
 
+def _durations(links: Links, time_name: str, options: ReadOptions) -> tuple[Floats | None, str]:
+    """For contacts whose times come from this attribute, or else are the format's own."""
+    if not time_name:
+        return links.durations, ""
+    if (name := _attribute_for("duration", links, options)) is None:
+        return None, ""
+    durations = _numbers(links.attributes[name])[0]
+    if not (durations >= 0).all():
+        link = int(np.argmin(durations >= 0))
+        raise links.error(link, "a duration is a number, zero or more; or leave it out of columns")
+    return durations, name
+
+
 def _kinds(links: Links, options: ReadOptions) -> tuple[Array | None, str]:
     if (name := _attribute_for("kind", links, options)) is None:
         return None, ""
@@ -173,7 +196,8 @@ def to_network(
     options: ReadOptions,
     notes: Sequence[str] = (),
 ) -> Network:
-    remarks = [*options.direction_notes(bool(links.one_way.any())), *notes]
+    declared = links.one_way.any() and not are_mutual(links.sources, links.targets)
+    remarks = [*options.direction_notes(bool(declared)), *notes]
     weights, weight_name = _weights(links, options, remarks)
     contacts, time_name = _contacts(links, options, remarks)
     if contacts is None and options.given("time_unit"):
@@ -185,9 +209,11 @@ def to_network(
         summary.append(f"contact times from '{time_name}'" if time_name else "contact times")
         if weights is not None:
             weights = weights / np.bincount(rows)
+    durations, duration_name = _durations(links, time_name, options) if contacts else (None, "")
+    summary += [] if durations is None else ["each with its duration"]
     kinds, kind_name = _kinds(links, options)
     summary += [f"kinds from '{kind_name}'"] * bool(kind_name)
-    used = weight_name, time_name, kind_name
+    used = weight_name, time_name, duration_name, kind_name
     if unused := [name for name in links.attributes if name not in used]:
         remarks.append(f"link attributes not used: {listing(unused)}")
     if attributes:
@@ -198,6 +224,7 @@ def to_network(
         back = ~links.one_way[rows] & (sources != targets)
         sources, targets = np.r_[sources, targets[back]], np.r_[targets, sources[back]]
         rows, times = np.r_[rows, rows[back]], None if times is None else np.r_[times, times[back]]
+        durations = None if durations is None else np.r_[durations, durations[back]]
     weights = None if weights is None else weights[rows]
     network = assemble_labelled(
         labels,
@@ -207,12 +234,14 @@ def to_network(
         directed=directed,
         weights=weights,
         times=times,
+        durations=None if durations is None else durations / options.time_unit,
+        zero_weights=options.zero_weights,
         kinds=None if kinds is None else kinds[rows],
     )
     merged = [] if weights is None else _merged_weights(network, weights)
     # An undirected link is stored as two arcs already.
     return replace(
-        network,
+        labelled_by(network, options.node_labels),
         directed=bool(options.directed),
         notes=("; ".join(summary), *remarks, *network.notes, *merged),
     )

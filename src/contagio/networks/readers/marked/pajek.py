@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from contagio.base.arrays import Floats, Ints
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError, listing
 from contagio.base.tabular.text import to_utf8
 from contagio.networks.network import Network
@@ -63,7 +64,7 @@ def read(data: bytes, options: ReadOptions) -> Network:
         else:
             unused.append(f"*{head.kind.title()} {head.title}".strip())
     if len(networks) > 1:
-        notes.append(f"only the first of {len(networks):,} networks is read")
+        warn(f"only the first of {len(networks):,} networks is read; save the one wanted alone")
     if unused:
         notes.append(f"not used: {listing(unused)}")
     reader.collector.notes += notes

@@ -18,7 +18,8 @@ def opening(data: bytes) -> bytes:
 
 
 def at_line(line: int, problem: str) -> InputError:
-    return InputError(f"line {line}: {problem}")
+    """Line 0 is for a format whose parser keeps no lines."""
+    return InputError(f"line {line}: {problem}" if line else problem)
 
 
 def is_count(text: str) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError
 from contagio.base.tabular.text import to_utf8
 from contagio.networks.readers.marked.collector import Collector
@@ -103,7 +104,7 @@ class XmlReader(ABC):
                 problem = f"the file ends inside <{self.open[-1].tag}>; is it cut short?"
             raise at_line(error.lineno, f"broken XML: {problem}") from None
         if self._graphs > 1:
-            self.collector.notes.append(f"only the first of {self._graphs:,} graphs is read")
+            warn(f"only the first of {self._graphs:,} graphs is read; save the one wanted alone")
 
     def _refuse_entity(self, *_: object, line: int = 0) -> None:
         raise at_line(

@@ -1,0 +1,34 @@
+"""Signs that a summary of simulated epidemics does not mean what its name says."""
+
+import numpy as np
+
+from contagio.base.arrays import Array, Floats
+from contagio.base.estimates import Estimate
+
+NO_THRESHOLD = (
+    "many outbreaks that count as major barely pass major_threshold, so it does not separate "
+    "them from those that die out. outbreak_probability and the major_ columns then depend on "
+    "that threshold: use attack_rate, or set major_threshold from the histogram of sizes"
+)
+DEPLETED = (
+    "r0 is too low, because many nodes are no longer susceptible while generation 1 is "
+    "infectious. Use a larger network or fewer index cases, or take r0 from a closure"
+)
+CUT_SHORT = "r0 is too low, because until ends runs while generation 1 is infectious; raise until"
+
+
+def threshold_separates_nothing(sizes: Array, major_size: Array, index_cases: Array) -> bool:
+    """Whether a third of the major outbreaks are within twice the threshold, or hardly grew."""
+    major = sizes >= major_size
+    marginal = np.count_nonzero(major & (sizes < 2 * np.maximum(major_size, index_cases)))
+    # A few strays among many runs move no estimate.
+    return bool(marginal > major.sum() / 3 and marginal >= min(3, len(sizes)) + len(sizes) // 50)
+
+
+def is_depleted(r0: Estimate, infected_shares: Floats) -> bool:
+    """From the share of susceptibles that had been infected at each infection of generation 2.
+
+    For each such infection, share / (1 − share) others were lost to immunity.
+    """
+    lost = float(np.mean(infected_shares / np.maximum(1 - infected_shares, 0.05)))
+    return lost > 0.01 and not lost * r0.value < 0.7 * r0.error

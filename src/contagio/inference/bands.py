@@ -1,0 +1,49 @@
+"""The bands around a fit to counts."""
+
+import numpy as np
+import pandas as pd
+
+from contagio.base.arrays import Floats
+from contagio.inference.counts import Counts
+from contagio.inference.likelihoods import NegativeBinomial, Normal
+
+BAND_COLUMNS = (
+    "observed",
+    "expected",
+    "expected_low",
+    "expected_high",
+    "predicted_low",
+    "predicted_high",
+)
+_DRAWS = 4000
+
+
+def bands_around(
+    law: Normal | NegativeBinomial,
+    counts: Counts,
+    means: Floats,
+    root: Floats,
+    freedom: float,
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    """95% bands for the expected count, and for a new observation."""
+    directions, strengths, _ = np.linalg.svd(root, full_matrices=False)
+    widening = np.sqrt(freedom / rng.chisquare(freedom, (_DRAWS, 1)))
+    moves = widening * rng.standard_normal((_DRAWS, len(strengths))) @ (directions * strengths).T
+    if isinstance(law, Normal):
+        expected = np.maximum(means + moves, 0)
+        predicted = np.maximum(means + moves + widening * rng.normal(0, law.spread, moves.shape), 0)
+    else:
+        expected = means * np.exp(np.clip(moves / np.maximum(means, 1e-12), -20, 20))
+        predicted = law.draw(rng, expected)
+    bands = [
+        band
+        for draws in (expected, predicted)
+        for band in np.quantile(draws, [0.025, 0.975], axis=0)
+    ]
+    return counts.with_dates(
+        pd.DataFrame(
+            {"time": counts.times}
+            | dict(zip(BAND_COLUMNS, [counts.values, means, *bands], strict=True))
+        )
+    )
