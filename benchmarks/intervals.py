@@ -1,4 +1,4 @@
-"""The table of coverages in the manual. Arguments: the number of data sets, and words to choose by."""
+"""The manual's table of coverages. Arguments: the number of data sets, and words to choose by."""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor

@@ -1,7 +1,9 @@
 title: Influenza in a boarding school, 1978
 description: >
   Well-mixed SIR is fitted to the number of boys in bed, of 763, with one case on 21 January
-  (British Medical Journal, 4 March 1978, p. 587). Copy this study to fit counts of your own.
+  (British Medical Journal, 4 March 1978, p. 587). That textbook fit misses the shape of the
+  counts, and is warned of. To fit counts of your own, copy the revised one, which fits the start
+  too and has gamma-distributed stays.
 
 fits:
   influenza:
@@ -13,6 +15,18 @@ fits:
     closure: homogeneous
     parameters: {transmission_rate: [0, 5], recovery_rate: [0, 2]}
     sweep: {likelihood: [least_squares, poisson, negative_binomial]}
+  revised:                    # without the two faults that the report finds in the fit above
+    data: ../data/boarding-school.csv
+    observed: prevalence
+    begins: 1978-01-21
+    population: 763
+    model: SIR
+    infectious_period: {distribution: gamma, shape: 4, mean: 2}
+    closure: homogeneous
+    parameters:
+      transmission_rate: [0, 10]
+      infectious_period.mean: [0.5, 10]
+      initial_infected: [0.01, 100]
 
 figures:
   boys_in_bed: {kind: fit, fit: influenza, x_label: Days since 21 January, y_label: Boys in bed}

@@ -295,7 +295,7 @@ def test_column_estimates_are_those_of_each_column(clusters):
     values = np.random.default_rng(0).random((5, 4))
     values[2, 1] = values[1:, 2] = values[:, 3] = np.nan
     found = np.array(list(column_estimates("x", values, clusters).values())).T
-    np.testing.assert_allclose(found, [mean_of(each, clusters)[:2] for each in values.T])
+    np.testing.assert_allclose(found, [mean_of(each, clusters).within(0) for each in values.T])
 
 
 @pytest.mark.parametrize(

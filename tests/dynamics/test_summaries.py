@@ -28,6 +28,13 @@ def test_intervals_are_students_and_wilsons():
     assert clustered == pytest.approx(estimate("x", values))
 
 
+def test_runs_that_all_agree_do_not_make_a_share_certain():
+    found = estimate("optimal_share", np.ones(30))
+    assert found["optimal_share_low"] == pytest.approx(
+        stats.binomtest(30, 30).proportion_ci(method="wilson").low
+    )
+
+
 @pytest.mark.parametrize(
     "keys", [{"transmissibility": 0, "initial_infected": 10}, {"transmissibility": 0.18}]
 )

@@ -162,8 +162,7 @@ def test_dates_reach_the_tables_and_the_figure(run, tmp_path):
     assert fitted.predictions.date.tolist() == list(weeks.end_time.normalize())
     assert fitted.curves.date[0] == pd.Timestamp("2023-12-17")
     cases.rename_axis("week").rename("cases").to_csv(tmp_path / "cases.csv")
-    folder = run(
-        f"fits: {{flu: {keys | {'data': 'cases.csv', 'population': 700, 'model': 'SIR', 'closure': 'homogeneous'}}}}"
-    )
+    keys |= {"data": "cases.csv", "population": 700, "model": "SIR", "closure": "homogeneous"}
+    folder = run(f"fits: {{flu: {keys}}}")
     assert pd.read_csv(folder / "tables/flu.predictions.csv").date[0] == "2023-12-24"
     assert "<!-- Date -->" in (folder / "figures/flu_fit.svg").read_text()

@@ -94,6 +94,12 @@ def test_line_lists_and_dyads(either, text, nodes, expected):
         ("pupil,boy / 0,0 / 2,1 / 3,1 / 4,0", "table of nodes", {"columns": "source,target"}, 3),
         ("i,j,seen / 1,2,1 / 1,3,0 / 2,3,0", "nearly every pair", {"columns": "source,target"}, 3),
         ("i,j,day,hour / 1,2,1,9 / 2,3,1,8", "'hour' is not", {"columns": "source,target,time"}, 2),
+        (
+            "band,m,f / young,10,12 / old,7,9",
+            "are taken for the ends",
+            {"columns": "skip,source,target"},
+            2,
+        ),
         ("i,j,weight / 1,2,90 / 2,3,1.600", "read as 1600", {"decimal": "."}, 2),
     ],
 )
@@ -121,8 +127,19 @@ def test_every_source_of_tables_warns_alike(either, text, words):
         either(text)
 
 
+def test_what_a_spreadsheet_adds_is_not_taken_for_data(read):
+    with pytest.warns(ContagioWarning, match="if its row is a sum"):
+        read("case_id,infector / 1, / 2,1 / Total,1")
+    with pytest.warns(ContagioWarning, match="since 'about 4' is no number"):
+        read("from,to / k,l / l,m", "id,age / k,about 4 / l,5 / m,6")
+    with pytest.raises(InputError, match="line 3: 'tie' is 'n/a'"):
+        read("ego,alter,tie / k,l,1 / k,m,n/a / l,m,0 / m,n,1")
+    with pytest.raises(InputError, match="looks like a matrix"):
+        read(",x,y,z,seen / k,1,0,1,ok / l,1,1,0,ok / m,0,0,1,ok / n,0,1,0,ok")
+
+
 def test_labels_that_a_program_respelt(read):
-    with pytest.raises(InputError, match="'2e.05' and '200000' would be two nodes"):
+    with pytest.raises(InputError, match=r"'2e\+05' and '200000' would be two nodes"):
         read("from,to / 7,2e+05 / 200000,8")
     with pytest.warns(ContagioWarning, match="'7' and '007'"):
         read("from,to / 007,8 / 7,9")

@@ -18,9 +18,10 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import contagio
+from contagio.base.cautions import collecting_warnings
 from contagio.base.errors import InputError
 from contagio.networks.graph_tool_bridge import find_graph_tool
-from contagio.networks.network import link_arcs, tails
+from contagio.networks.network import link_arcs, noted, tails
 from contagio.networks.readers import FORMATS
 from contagio.networks.readers.options import ReadOptions
 
@@ -30,7 +31,8 @@ MARKED = ("graphml", "gml", "gexf", "pajek", "matrix_market", "gt")
 def read(data, **options):
     data = data.encode() if isinstance(data, str) else data
     (name,) = (name for name in MARKED if FORMATS[name].recognises(data))
-    return FORMATS[name].read(data, ReadOptions.parse(options))
+    with collecting_warnings() as warnings:
+        return noted(FORMATS[name].read(data, ReadOptions.parse(options)), *warnings)
 
 
 def per_link(network, value):

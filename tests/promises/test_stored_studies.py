@@ -1,7 +1,7 @@
 """Results folders as earlier releases wrote them. Every release opens and reruns each one.
 
-They are never written anew. A value changes only with a corrected fault, and a new format
-gets a new folder.
+They are never written anew. A value changes only with a corrected fault, by an entry in the
+file of corrections beside its folder. A new format gets a new folder.
 """
 
 import json
@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
 from contagio.report.page import index_page
 from contagio.workflow.cleaning import clean
@@ -40,11 +41,14 @@ def test_it_reruns_into_its_own_folder_with_the_same_tables(stored, run, tmp_pat
     shutil.copytree(stored / "inputs", tmp_path / "inputs")
     folder = run((stored / "study.yaml").read_text("utf-8"), name=f"{stored.name}.yaml")
     assert (folder / "report.html").is_file()
+    corrections = yaml.safe_load(stored.with_suffix(".corrections.yaml").read_text())
     for path in [stored / "claims.csv", *stored.glob("tables/*.csv")]:
         then, now = (
             pd.read_csv(each / path.relative_to(stored)).drop(columns="note", errors="ignore")
             for each in (stored, folder)
         )
+        for column, cells in corrections.get(path.name, {}).get("cells", {}).items():
+            then[column] = [cells.get(row, value) for row, value in enumerate(then[column])]
         pd.testing.assert_frame_equal(
             now[list(then)], then, rtol=RELATIVE, atol=ABSOLUTE, check_dtype=False, obj=path.name
         )

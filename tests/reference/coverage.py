@@ -228,7 +228,8 @@ SUMMARIES = {
     ),
     "100 runs above the threshold": simulated(
         lambda: _random(1000, 5),
-        "attack_rate outbreak_probability major_attack_rate major_peak_infected major_peak_time major_duration",
+        "attack_rate outbreak_probability major_attack_rate major_peak_infected"
+        " major_peak_time major_duration",
         100,
         is_sound=True,
         transmissibility=0.4,

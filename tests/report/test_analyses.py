@@ -88,7 +88,7 @@ def test_statistics(statistic, value):
 def test_crossing():
     rows = apply("sweep", {"crossing": {"x": "rate", "y": "size", "level": 1}})
     assert rows.rate.tolist() == pytest.approx([3, math.nan], nan_ok=True)
-    assert rows.rate_se[0] == pytest.approx(math.hypot(0.02, 0.025) * 2 / 1.2)
+    assert rows.rate_se[0] == pytest.approx((0.02 + 0.025) * 2 / 1.2)
 
 
 def test_relations():

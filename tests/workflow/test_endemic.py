@@ -35,8 +35,8 @@ def test_progress_is_told_within_a_step_where_there_is_no_terminal(
 ):
     planned = plan(STUDY + "    default_figures: false\n")
     monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", -1)
-    first = jobs_of(planned)[0]
-    turns = iter([lambda: None, lambda: job.main(*first)])
+    networks = [each for each in jobs_of(planned) if each[2].startswith("build_network")]
+    turns = iter([lambda: None, lambda: [job.main(*each) for each in networks]])
     progress.follow(planned, lambda seconds: next(turns)() is not None)
     lines = capsys.readouterr().err.splitlines()
     assert lines[0].endswith("0% of the work, network 0/6")

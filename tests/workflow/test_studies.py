@@ -222,7 +222,7 @@ def test_fits_to_counts_and_the_ranking_of_closures(run, tmp_path):
     ]
     failed = pd.read_csv(folder / "tables/absurd.csv").iloc[0]
     assert (failed.status, pd.isna(failed.peak_infected)) == ("failed", True)
-    assert "absurd: failed; " in (folder / "report.html").read_text()
+    assert "absurd: failed: " in (folder / "report.html").read_text()
     assert pd.read_csv(folder / "tables/mine.predictions.csv").time.tolist() == [
         1,
         2,

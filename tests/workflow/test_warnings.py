@@ -13,22 +13,24 @@ STUDY = """\
 default_figures: false
 networks: {mine: {file: links.csv}}
 simulations:
-  flu: {model: SIR, recovery_rate: 1, replicates: 50, sweep: {transmission_rate: [0, 0.01]}}
+  flu: {model: SIR, recovery_rate: 1, initial_infected: 5, sweep: {transmission_rate: [0, 0.01]}}
 fits:
   totals: {data: [2, 9, 30, 60, 75, 80, 81], observed: incidence, population: 900, model: SIR,
-           closure: homogeneous, recovery_rate: 1, parameters: {transmission_rate: [0, 5]}, starts: 1}
+           closure: homogeneous, recovery_rate: 1, starts: 1,
+           parameters: {transmission_rate: [0, 5]}}
 """
 
 
 @pytest.fixture
 def told(tmp_path):
     """What Python says of the study's parts."""
-    (tmp_path / "links.csv").write_text("from,to\nNA,kim\nkim,lee\n")
+    rows = "".join(f"p{node},p{node + 1}\n" for node in range(40))
+    (tmp_path / "links.csv").write_text(f"from,to\nNA,p0\n{rows}")
     fit = {"observed": "incidence", "recovery_rate": 1, "parameters": {"transmission_rate": [0, 5]}}
 
     def parts():
         network = contagio.read_network(tmp_path / "links.csv")
-        contagio.simulate(network, "SIR", transmission_rate=0, recovery_rate=1, replicates=50)
+        contagio.simulate(network, "SIR", transmission_rate=0, recovery_rate=1, initial_infected=5)
         contagio.fit(900, "SIR", data=[2, 9, 30, 60, 75, 80, 81], starts=1, **fit)
 
     with pytest.warns(contagio.ContagioWarning) as caught:

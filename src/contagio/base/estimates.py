@@ -130,9 +130,15 @@ def estimate(
     if values.dtype == bool:
         return share_of(values, clusters).columns(name)
     mean = mean_of(values, clusters)
-    if not signed and not (values < 0).any():
-        mean = mean.within(0, 1 if is_share(name) and not (values > 1).any() else math.inf)
-    return mean.columns(name)
+    if signed or (values < 0).any():
+        return mean.columns(name)
+    if not is_share(name) or (values > 1).any():
+        return mean.within(0).columns(name)
+    if mean.error < 1e-12:
+        # Runs that all agree leave room for a rare one that does not.
+        rare = share_of(np.zeros(np.count_nonzero(~np.isnan(values)), bool)).high
+        mean = mean._replace(low=mean.value * (1 - rare), high=mean.value + (1 - mean.value) * rare)
+    return mean.within(0, 1).columns(name)
 
 
 def is_share(name: str) -> bool:
@@ -140,9 +146,22 @@ def is_share(name: str) -> bool:
 
 
 def column_estimates(name: str, values: Array, clusters: Array | None = None) -> dict[str, Array]:
-    """`estimate` for every column at once, where each row is a replicate."""
-    rows = [list(estimate(name, column, clusters).values()) for column in values.T]
-    return dict(zip(with_intervals(name), np.reshape(rows, (-1, len(SUFFIXES))).T, strict=True))
+    """`estimate` for every column of counts at once, where each row is a replicate."""
+    present = ~np.isnan(values)
+    counts = present.sum(axis=0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        means = np.nansum(values, axis=0) / counts
+        deviations = np.where(present, values - means, 0)
+        if clusters is not None:
+            members = [clusters == each for each in np.unique(clusters)]
+            deviations = np.array([deviations[rows].sum(axis=0) for rows in members])
+            present = np.array([present[rows].any(axis=0) for rows in members])
+        groups = present.sum(axis=0)
+        errors = np.sqrt(groups / (groups - 1) * (deviations**2).sum(axis=0)) / counts
+    errors = np.where(groups > 1, errors, np.nan)
+    reaches = errors * np.array([t_quantile(count - 1) for count in groups.tolist()])
+    columns = means, errors, np.maximum(means - reaches, 0), means + reaches
+    return dict(zip(with_intervals(name), columns, strict=True))
 
 
 def ratio_of(numerators: Array, denominators: Array, clusters: Array | None = None) -> Estimate:

@@ -21,8 +21,11 @@ def threshold_separates_nothing(sizes: Array, major_size: Array, index_cases: Ar
     """Whether a third of the major outbreaks are within twice the threshold, or hardly grew."""
     major = sizes >= major_size
     marginal = np.count_nonzero(major & (sizes < 2 * np.maximum(major_size, index_cases)))
-    # A few strays among many runs move no estimate.
-    return bool(marginal > major.sum() / 3 and marginal >= min(3, len(sizes)) + len(sizes) // 50)
+    # A few strays move no estimate, unless every run is major from its start.
+    needed = 1 if (index_cases >= major_size).all() else 3
+    # On a handful of nodes one case is a major outbreak, and the warning would always be on.
+    is_toy = major_size.max() < 2
+    return bool(marginal > major.sum() / 3 and marginal >= needed + len(sizes) // 50 and not is_toy)
 
 
 def is_depleted(r0: Estimate, infected_shares: Floats) -> bool:

@@ -14,6 +14,7 @@ from contagio.networks.readers.columns import Roles, says_no
 
 _NOBODY = {"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "none", "?"}
 _NOBODY |= {"unknown", "Unknown", "UNKNOWN", "-", ".", "-1", "-9", "-99", "-999", "-9999"}
+TOTALS = ("total", "totals", "grand total", "sum")
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
 _TIME_LIKE = re.compile(r"(?:year|month|week|day|date|hour|minute|time|session|wave|period)s?")
 _TRAIT = re.compile(r"age|sex|gender|female|male|class|grade|status|race|role|ward|vaccinated")
@@ -27,6 +28,8 @@ def warn_of_labels(labels: Sequence[str], remedy: str | None) -> None:
     if gaps and remedy and not codes:
         problem = f"'{gaps[0]}' is read as a node, linked to everyone beside it"
         warn(f"{problem}. If it stands for nobody, {remedy.format(gaps[0])}")
+    if total := next((word for word in words if word.lower() in TOTALS), None):
+        warn(f"'{total}' is read as a node; if its row is a sum, remove it")
     if rounded := next(filter(_ROUNDED.fullmatch, words), None):
         warn(
             f"the label '{rounded}' looks like a long number that a spreadsheet has rounded, which "
@@ -93,6 +96,7 @@ def warn_of_absent_links(sheet: Sheet, unused: list[int], share_of_pairs: float)
                 f"{name} is {absent[0] or 'empty'}. If those are no links, set columns with {name} "
                 "as the weight, and zero_weights: drop; else set columns without it"
             )
+            return
 
 
 def warn_of_unused_times(sheet: Sheet, unused: list[int], times: Floats) -> None:
@@ -122,6 +126,18 @@ def _wraps_with(times: Floats, other: Floats) -> bool:
     np.maximum.at(latest, group, times)
     np.minimum.at(earliest, group, times)
     return bool(len(values) > 1 and (earliest[1:] < latest[:-1]).all() and np.ptp(times) <= 366)
+
+
+def warn_of_guessed_ends(sheet: Sheet, roles: Roles, unused: list[int]) -> None:
+    """Among columns whose names do not tell, two that hold the same many labels are the ends."""
+    ends = roles["source"], roles["target"]
+    sources, targets = (np.unique(sheet.codes(end)) for end in ends)
+    shared, nodes = len(np.intersect1d(sources, targets)), len(np.union1d(sources, targets))
+    if sheet.names and unused and (shared < nodes / 10 or nodes < min(len(sheet.rows) / 5, 10)):
+        warn(
+            f"{' and '.join(map(sheet.title, ends))} are taken for the ends of links, though "
+            "neither their names nor their values say so. If they are, set columns"
+        )
 
 
 def warn_of_node_tables(sheet: Sheet, roles: Roles) -> None:

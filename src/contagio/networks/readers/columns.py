@@ -75,7 +75,7 @@ def named_ends(header: list[str]) -> tuple[int, int] | None:
 
 
 def says_yes(text: str) -> bool:
-    return text.lower() in ("yes", "y", "true", "t", "x", "si", "sí") or to_number(text) == 1
+    return text.lower() in ("yes", "y", "true", "t", "x", "si", "sí") or to_number(text) > 0
 
 
 def says_no(text: str) -> bool:
@@ -134,7 +134,8 @@ def roles_by_name(sheet: Sheet, ends: tuple[int, int]) -> Roles:
             del roles["weight"]
     if linked is not None:
         values = [sheet.cells.texts[code] for code in np.unique(sheet.codes(linked))]
-        if any(map(says_no, values)) and all(says_no(v) or says_yes(v) for v in values):
+        denies = any(value and says_no(value) for value in values) or set(values) == {"", "x"}
+        if denies and sheet.holds(linked, lambda text: says_no(text) or says_yes(text)):
             roles["linked"] = linked
     return roles
 

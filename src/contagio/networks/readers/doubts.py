@@ -63,6 +63,12 @@ def refuse_doubtful_roles(sheet: Sheet, roles: Roles) -> None:
         )
     if names and named_ends(names):
         return
+    ends = np.union1d(sources[:_TELLING_ROWS], targets[:_TELLING_ROWS])
+    if names and sheet.width > 2 and {sheet.cells.texts[code] for code in ends} == {"0", "1"}:
+        raise InputError(
+            "this looks like a matrix. Remove titles and other columns, make every entry a number, "
+            f"and set format to two_mode or adjacency_matrix. If its rows are links: {MEND}"
+        )
     _refuse_even_lists(sheet, roles, sources, targets)
     if keyed and not names and sheet.width > 2 and _may_be_row_numbers(sheet):
         raise InputError(

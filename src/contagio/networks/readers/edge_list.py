@@ -162,6 +162,7 @@ def _warn_of_columns(
     if not named_ends(sheet.names or []) and not is_line_list(
         sheet, roles["source"], roles["target"]
     ):
+        ambiguities.warn_of_guessed_ends(sheet, roles, unused)
         ambiguities.warn_of_node_tables(sheet, roles)
 
 

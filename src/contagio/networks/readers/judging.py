@@ -158,6 +158,8 @@ def _refuse_other_lists(rows: Rows, keyed: bool) -> None:
 
 def _holds_measures(rows: Rows) -> bool:
     """Fractions and dates are no labels, so such rows are links with cells missing."""
+    if any(is_date(text) for text in rows.row(len(rows) - 1)[:5]):
+        return True
     texts = [rows.texts[code] for code in rows.codes[-500:]]
     measures = [
         text

@@ -20,7 +20,7 @@ from contagio.base.tabular.values import is_number, to_number, to_numbers
 from contagio.networks.assembly import with_isolated_nodes
 from contagio.networks.names import nodes_by_name, warn_if_name_of_another
 from contagio.networks.network import Network, noted
-from contagio.networks.readers.ambiguities import warn_of_comments
+from contagio.networks.readers.ambiguities import TOTALS, warn_of_comments
 
 _IDENTIFIER = re.compile(
     r"(node|vertex|person|participant|user|student|individual|case|patient)?(id)?"
@@ -94,7 +94,7 @@ def _join(network: Network, data: bytes, options: NodeTableOptions) -> Network:
     rows = _rows_by_label(sheet, cells[column])
     unlinked, absent = [label for label in rows if label not in known], known - set(rows)
     for label in unlinked:
-        if plain_name(label) in ("total", "totals", "grandtotal", "sum"):
+        if label.lower().rstrip(":") in TOTALS:
             line = sheet.line(rows[label])
             raise InputError(f"line {line}: '{label}' looks like a sum, and not a node; remove it")
     numbered = network.labels.dtype.kind in "iu"
@@ -111,6 +111,8 @@ def _join(network: Network, data: bytes, options: NodeTableOptions) -> Network:
             except InputError as error:
                 raise InputError(f"in the column '{name}', {error.problem}") from None
             kinds.append(f"{name} ({kind})")
+            if kind.startswith("text, since"):
+                warn(f"the node table's '{name}' is read as {kind}; correct it, or leave it empty")
     found = f"attributes {listing(kinds, 20)}" if kinds else "no attributes"
     notes = [f"node table, {sheet.notes[0]}: labels from {sheet.title(column)}, {found}"]
     notes += [f"node table: {note}" for note in sheet.notes[1:]]

@@ -7,7 +7,7 @@ import numpy as np
 from contagio.base.arrays import Floats
 from contagio.base.errors import InputError
 from contagio.base.tabular.delimited import Delimited
-from contagio.base.tabular.sheet import plain_name
+from contagio.networks.readers.ambiguities import TOTALS
 from contagio.networks.assembly import assemble_labelled
 from contagio.networks.network import Network
 from contagio.networks.readers.columns import named_ends
@@ -15,8 +15,6 @@ from contagio.networks.readers.lists import refuse_direction
 from contagio.networks.readers.matrix import entries
 from contagio.networks.readers.options import ReadOptions
 from contagio.networks.readers.rows import Rows
-
-_TOTALS = ("total", "totals", "sum", "grandtotal", "all")
 
 
 def _matrix(text: Delimited) -> tuple[list[str], list[str], Floats]:
@@ -57,7 +55,7 @@ def read(text: Delimited, options: ReadOptions) -> Network:
     if len(set(labels)) < len(labels) or "" in labels:
         label = next(label for label in labels if not label or labels.count(label) > 1)
         raise InputError(f"each row and column needs a label of its own, and '{label}' is not")
-    if totals := [label for label in labels if plain_name(label) in _TOTALS]:
+    if totals := [label for label in labels if label.lower() in TOTALS]:
         raise InputError(f"'{totals[0]}' looks like a sum, and not a node; remove it")
     if not (values >= 0).all():
         row, column = np.argwhere(~(values >= 0))[0]
