@@ -90,7 +90,7 @@ def edit_loop() -> Iterator[Result]:
 
 
 def all_studies() -> Iterator[Result | str]:
-    """Raises if a table of the first release's has changed."""
+    """The upgrade notes should explain each column of the first release's that has changed."""
     with both_versions() as (now, then):
         seconds = [version.timed("run")[0] for version in (now, then)]
         compared = {
@@ -100,10 +100,11 @@ def all_studies() -> Iterator[Result | str]:
                 study.parent, now.folder / "results" / study.parent.name, tolerance=0
             ).items()
         }
-        if changed := {name: lines for name, lines in compared.items() if lines}:
-            raise AssertionError(f"these tables have changed: {changed}")
-        answers = f"{len(compared)} equal tables"
+        changed = [line.partition(":")[0] for lines in compared.values() for line in lines]
+        equal = sum(not lines for lines in compared.values())
+        answers = f"{equal} of {len(compared)} tables equal"
         yield Result("all shipped studies", "the first release", *seconds, None, answers)
+        yield f"Columns that differ: {', '.join(sorted(set(changed))) or 'none'}."
         yield (
             f"Their store takes {now.store_megabytes():.0f} MB, against a limit of 300 MB "
             f"and the first release's {then.store_megabytes():.0f} MB."

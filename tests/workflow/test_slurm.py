@@ -12,7 +12,7 @@ import psutil
 import pytest
 from clusters.slurm import ACCOUNT, obstacle, running_slurm, wait_for
 
-from contagio.workflow.bundled import ROOT
+from contagio.workflow.bundled import ROOT, SNAKEFILE
 from contagio.workflow.queueing import outstanding
 
 pytestmark = pytest.mark.slow
@@ -56,8 +56,10 @@ class Run:
         (self.folder / "study.yaml").write_text(STUDY)
 
     @contextmanager
-    def started(self, *options, python=sys.executable, **environment):
+    def started(self, *options, python=sys.executable, alone=False, **environment):
         command = [python, "-m", "contagio", "run", "study.yaml", "--profile", self.profile]
+        if alone:
+            command = [python, "-m", "snakemake", "--profile", ROOT / "profiles" / self.profile]
         self.process = subprocess.Popen(
             [*command, *options],
             cwd=self.folder,
@@ -204,9 +206,24 @@ def mistakes_are_told_as_on_a_laptop(run):
     assert [each.id for each in run.jobs()] == [job.id]
 
 
+def snakemake_alone_submits_groups_and_a_rule_of_ones_own(run):
+    (run.folder / "study.yaml").write_text(STUDY.partition("fits:")[0].replace("1500", "5"))
+    (run.folder / "Snakefile").write_text(
+        f'config.update(studies="study.yaml")\ninclude: {SNAKEFILE!r}\nrule mine:\n'
+        '  input: "results/study/tables/outbreak.csv"\n  output: "mine.csv"\n'
+        '  shell: "cp {input} {output}"\n'
+    )
+    with run.started("mine", "--groups", "run_short_steps=steps", alone=True):
+        run.ends_with(0)
+    assert "attack_rate" in (run.folder / "mine.csv").read_text()
+    assert len(run.jobs("COMPLETED")) == 2
+    assert not outstanding(run.results)
+
+
 def test_runs_that_stop_say_why_and_cancel_only_their_own_jobs(with_both):
     with_both(
         a_killed_job_asks_for_more_and_is_then_explained,
         no_job_outlives_ctrl_c_or_the_run_after_a_kill,
         mistakes_are_told_as_on_a_laptop,
+        snakemake_alone_submits_groups_and_a_rule_of_ones_own,
     )

@@ -298,4 +298,7 @@ def fit_counts(
     summary["note"] = "; ".join(filter(None, [summary["note"], *spread.notes, *counts.notes]))
     rng = stream(seed, "predictive band")
     bands = bands_around(spread.law, counts, means, slopes @ spread.root, spread.freedom, rng)
+    if observation.observed == "prevalence":
+        highs = ["expected_high", "predicted_high"]
+        bands[highs] = bands[highs].clip(upper=max(problem.population.nodes, counts.values.max()))
     return Solution(counts.with_dates(solution.curves), summary, predictions=bands)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pkgutil import resolve_name
 from types import MappingProxyType
 from typing import Any, Literal
 
@@ -12,6 +13,7 @@ import numpy as np
 from contagio.base.arrays import Array, Floats, Ints, read_only
 from contagio.base.errors import InputError, look_up
 
+_FROM_PANDAS = "contagio.networks.readers.frames:from_pandas"
 DROPPED_DIRECTION = (
     "the file's links are directed, and are read as undirected; else set directed: true"
 )
@@ -121,9 +123,9 @@ class Network:
         `nodes` has the labels as its index, or in a column such as `id`. Its other columns are
         attributes, and its rows may have no link.
         """
-        from contagio.networks.readers.frames import from_pandas
-
-        return from_pandas(links, nodes, directed)
+        # No step calls this. By name, it keeps the readers out of the keys of results and kernels.
+        network: Network = resolve_name(_FROM_PANDAS)(links, nodes, directed)
+        return network
 
     @classmethod
     def from_scipy(
