@@ -30,9 +30,6 @@ def drive(command: list[str], plan: Plan, handover: Handover, held: int | None) 
     options, so it works where the user stands, and shows its own output.
     """
     quiet, environment = held is not None, os.environ | handover.environment()
-    if quiet and not plan.cluster:
-        # Snakemake's plugin would call any Slurm that it finds, merely for its help text.
-        environment["SLURM_CONF"] = os.devnull
     with snakemake_log(plan).open("w") if quiet else nullcontext() as output:
         snakemake = subprocess.Popen(
             command,

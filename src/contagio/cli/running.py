@@ -20,15 +20,17 @@ from contagio.workflow.preparation import make_graph, prepare_run
 from contagio.workflow.store import Store
 
 
-def _command(plan: Plan, cores: int | None, profile: Profile) -> list[str]:
+def _command(plan: Plan, cores: int | None, profile: Profile, extra: list[str]) -> list[str]:
+    module = "snakemake"
     options = [*profile.options(), "--snakefile", SNAKEFILE]
     if profile.folder == ROOT / "profiles" / "default":
         memory = psutil.virtual_memory().total // 10**6
         plan.refuse_beyond(memory)
         options += ["--resources", f"mem_mb={memory}"]
+        module = module if extra else "contagio.cli.local_snakemake"
     options += ["--cores", str(cores)] if cores else []
     # The last option takes no list, so that a target of the user's may follow it.
-    return [sys.executable, "-P", "-m", "snakemake", *options, "--nolock"]
+    return [sys.executable, "-P", "-m", module, *options, "--nolock"]
 
 
 def _run_once(command: list[str], plan: Plan, held: int | None) -> tuple[int | None, bool]:
@@ -65,7 +67,7 @@ def run_studies(
         profile.check_cluster(Path(config.results))
     # A mistake in a study waits for no lock, and leaves no folder behind.
     plan = make_plan(config, profile.cluster)
-    command = _command(plan, cores, profile)
+    command = _command(plan, cores, profile, extra)
     os.environ.update(profile.environment())
     if extra:
         # Only Snakemake knows whether these run any job, so it takes the lock itself.

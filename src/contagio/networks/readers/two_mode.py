@@ -7,9 +7,9 @@ import numpy as np
 from contagio.base.arrays import Floats
 from contagio.base.errors import InputError
 from contagio.base.tabular.delimited import Delimited
-from contagio.networks.readers.ambiguities import TOTALS
 from contagio.networks.assembly import assemble_labelled
 from contagio.networks.network import Network
+from contagio.networks.readers.ambiguities import TOTALS
 from contagio.networks.readers.columns import named_ends
 from contagio.networks.readers.lists import refuse_direction
 from contagio.networks.readers.matrix import entries
