@@ -48,6 +48,9 @@ class Sheet:
         codes[at >= self.cells.starts[self.rows + 1]] = 0
         return codes
 
+    def distinct(self, column: int) -> Ints:
+        return np.flatnonzero(np.bincount(self.codes(column)))
+
     def texts(self, column: int, most: int | None = None) -> list[str]:
         rows = (self.cells.row(row) for row in self.rows[:most])
         return [row[column] if column < len(row) else "" for row in rows]
@@ -74,7 +77,7 @@ class Sheet:
 
     def _converted(self, column: int, convert: Callable[[list[str]], list[float]]) -> Floats:
         codes = self.codes(column)
-        used = np.flatnonzero(np.bincount(codes))
+        used = self.distinct(column)
         values = np.full(len(self.cells.texts), np.nan)
         values[used] = convert([self.cells.texts[code] for code in used])
         return values[codes]

@@ -22,7 +22,8 @@ _TRAIT = re.compile(r"age|sex|gender|female|male|class|grade|status|race|role|wa
 
 def warn_of_labels(labels: Sequence[str], remedy: str | None) -> None:
     """`remedy` is for a label that may stand for nobody; None if the user has settled that."""
-    words = [label for label in labels if not label.isdecimal() or label[0] == "0"]
+    # Plain numbers, as in most large files, need no closer look.
+    words = [label for label in labels if not label.isdecimal() or label[0] == "0" != label]
     codes = all(re.fullmatch("[A-Z]{2}", label) for label in words) and len(words) == len(labels)
     gaps = [word for word in words if word in _NOBODY]
     if gaps and remedy and not codes:
@@ -87,7 +88,7 @@ def warn_of_comments(cells: Cells, delimiter: str, used: Ints) -> None:
 def warn_of_absent_links(sheet: Sheet, unused: list[int], share_of_pairs: float) -> None:
     """A table of all pairs has a column that says which of them are linked."""
     for column in unused if share_of_pairs > 0.75 else []:
-        values = [sheet.cells.texts[code] for code in np.unique(sheet.codes(column))]
+        values = [sheet.cells.texts[code] for code in sheet.distinct(column)]
         absent = [value for value in values if says_no(value)]
         if absent and len(absent) < len(values):
             name = sheet.title(column)
@@ -130,10 +131,12 @@ def _wraps_with(times: Floats, other: Floats) -> bool:
 
 def warn_of_guessed_ends(sheet: Sheet, roles: Roles, unused: list[int]) -> None:
     """Among columns whose names do not tell, two that hold the same many labels are the ends."""
+    if not (sheet.names and unused):
+        return
     ends = roles["source"], roles["target"]
-    sources, targets = (np.unique(sheet.codes(end)) for end in ends)
+    sources, targets = (sheet.distinct(end) for end in ends)
     shared, nodes = len(np.intersect1d(sources, targets)), len(np.union1d(sources, targets))
-    if sheet.names and unused and (shared < nodes / 10 or nodes < min(len(sheet.rows) / 5, 10)):
+    if shared < nodes / 10 or nodes < min(len(sheet.rows) / 5, 10):
         warn(
             f"{' and '.join(map(sheet.title, ends))} are taken for the ends of links, though "
             "neither their names nor their values say so. If they are, set columns"

@@ -133,7 +133,7 @@ def roles_by_name(sheet: Sheet, ends: tuple[int, int]) -> Roles:
         if roles.get("weight") == duration and sheet.holds(duration, is_clock):
             del roles["weight"]
     if linked is not None:
-        values = [sheet.cells.texts[code] for code in np.unique(sheet.codes(linked))]
+        values = [sheet.cells.texts[code] for code in sheet.distinct(linked)]
         denies = any(value and says_no(value) for value in values) or set(values) == {"", "x"}
         if denies and sheet.holds(linked, lambda text: says_no(text) or says_yes(text)):
             roles["linked"] = linked

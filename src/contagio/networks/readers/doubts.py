@@ -203,7 +203,7 @@ def _shape(label: str) -> tuple[bool, bool]:
 
 def refuse_respelt_numbers(labels: list[str]) -> None:
     """A program that held one column as decimals writes node 7 as 7.0, and 100000 as 1e+05."""
-    if not re.search(r"\.|\d[eE]\+", "\n".join(labels)):
+    if "." not in (joined := "".join(labels)) and "+" not in joined:
         return
     decimals = [label for label in labels if re.search(r"\.|[eE]\+", label) and is_number(label)]
     known = set(labels) if decimals else set()
