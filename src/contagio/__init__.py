@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from contagio.theory.solution import mean_field
     from contagio.topology.description import describe
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "ContagioWarning",
     "InputError",
