@@ -8,7 +8,7 @@ import peers
 from timing import Contestant, Result, race, timed
 
 import contagio
-from contagio.networks.datasets import load_dataset
+from contagio.io.datasets import load_dataset
 from contagio.networks.graph_tool_bridge import find_graph_tool
 
 SIR = {"transmission_rate": 0.25, "recovery_rate": 1}

@@ -8,7 +8,7 @@ from memory import peak
 from timing import Result
 
 import contagio
-from contagio.networks.catalogue import data_folder
+from contagio.io.catalogue import data_folder
 
 ONE_STEP = {"transmission_probability": 0.02, "recovery_probability": 1, "time_step": 1}
 SAMPLED_NODES = 60

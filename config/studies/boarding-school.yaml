@@ -3,7 +3,7 @@ description: >
   Well-mixed SIR is fitted to the number of boys in bed, of 763, with one case on 21 January
   (British Medical Journal, 4 March 1978, p. 587). That textbook fit misses the shape of the
   counts, and is warned of. To fit counts of your own, copy the revised one, which fits the start
-  too and has gamma-distributed stays.
+  too and has gamma-distributed durations.
 
 fits:
   influenza:

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from contagio.base.cautions import ContagioWarning
     from contagio.base.errors import InputError
-    from contagio.dynamics.simulation import simulate
-    from contagio.dynamics.spreaders.tables import rank_spreaders
     from contagio.inference.fitting import fit
+    from contagio.io.reading import read_network
     from contagio.networks.generation import generate
     from contagio.networks.network import Network
-    from contagio.networks.reading import read_network
+    from contagio.processes.simulation import simulate
+    from contagio.processes.spreaders.tables import rank_spreaders
     from contagio.theory.solution import mean_field
     from contagio.topology.description import describe
 
@@ -38,9 +38,9 @@ _HOMES = {
     "fit": "inference.fitting",
     "generate": "networks.generation",
     "mean_field": "theory.solution",
-    "rank_spreaders": "dynamics.spreaders.tables",
-    "read_network": "networks.reading",
-    "simulate": "dynamics.simulation",
+    "rank_spreaders": "processes.spreaders.tables",
+    "read_network": "io.reading",
+    "simulate": "processes.simulation",
 }
 
 if not TYPE_CHECKING:

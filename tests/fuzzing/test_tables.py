@@ -13,10 +13,10 @@ import pytest
 
 import contagio
 from contagio.base.table import Table
-from contagio.base.tabular.delimited import SheetOptions
-from contagio.dynamics.carriage.age_files import read_by_age
 from contagio.inference.calibration.target import read_target
 from contagio.inference.counts import CountOptions, read_counts
+from contagio.io.age_tables import read_by_age
+from contagio.io.tabular.delimited import SheetOptions
 from fuzzing.mutation import EFFORT, mutated
 
 LINKS = b"source,target,weight,time\na,b,1.5,2024-01-02\nb,c,2,2024-01-13\nc,a,1,2024-02-01\n"
@@ -42,7 +42,7 @@ def by_age(data, folder):
 
 
 def target(data, folder):
-    read_target(data, SheetOptions(), {"curves": Table.outline(["time"], ["infected"])})
+    read_target(data, SheetOptions(), {"curves": Table.schema(["time"], ["infected"])})
 
 
 def archives():

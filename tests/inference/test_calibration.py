@@ -7,10 +7,10 @@ from scipy import stats
 
 from contagio import InputError
 from contagio.base.table import Table
-from contagio.base.tabular.sheet import SheetOptions
 from contagio.inference.calibration.rounds import Calibration
 from contagio.inference.calibration.sampling import accept, propose, shares
 from contagio.inference.calibration.target import Scorer, Scoring, read_target
+from contagio.io.tabular.sheet import SheetOptions
 
 SQUARE = {"a": [0, 1], "b": [0, 1]}
 
@@ -100,7 +100,7 @@ def test_the_likelihood_is_multinomial():
 
 
 def test_a_target_may_have_remarks_but_no_units_in_its_cells():
-    tables = {"prevalence": Table.outline(["age"], ["percent"])}
+    tables = {"prevalence": Table.schema(["age"], ["percent"])}
     data = read_target(b"Age,percent,remarks\n0,1,checked\n5,2,small\n", SheetOptions(), tables)
     assert data.to_dict("list") == {"age": [0, 5], "percent": [1, 2]}
     with pytest.raises(InputError, match="line 2: 'percent' is '1%'; write a number"):

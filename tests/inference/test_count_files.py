@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import contagio
 from contagio import ContagioWarning, InputError
-from contagio.base.tabular.periods import day_number, last_days
 from contagio.inference.counts import CountOptions, as_text, read_counts
+from contagio.io.tabular.periods import day_number, last_days
 
 pytestmark = pytest.mark.filterwarnings("error::contagio.ContagioWarning")
 CASES = [3, 8, 20, 11]

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import contagio
-from contagio.dynamics.outcome import stored_arrays
 from contagio.inference.estimates import Search
 from contagio.inference.optimiser import NoOptimum
 from contagio.inference.simulated import Outbreaks, fit_outbreaks
+from contagio.processes.outcome import stored_arrays
 from contagio.theory.population import populate
 from contagio.theory.problem import Problem, Theory
 

@@ -1,4 +1,4 @@
-"""Growth by activity and triadic closure, against exact chances and a plain twin."""
+"""Growth by activity and triadic closure, against exact chances and a plain reference."""
 
 import warnings
 from collections import Counter
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import growth_twin
+from reference import growth_reference
 from reference.agreement import assert_distribution, assert_mean, assert_same_mean
 from scipy import stats
 
@@ -41,7 +41,9 @@ def link_chances(links, activity, closure, by_walk):
     return {
         (source, target): chance * activity[source] / activity[able].sum()
         for source in able
-        for target, chance in growth_twin.target_chances(sets, source, closure, by_walk).items()
+        for target, chance in growth_reference.target_chances(
+            sets, source, closure, by_walk
+        ).items()
     }
 
 
@@ -65,7 +67,7 @@ def test_every_link_is_drawn_with_its_exact_chance(activity, by_walk):
 
 
 @pytest.mark.parametrize("by_walk", [True, False])
-def test_growth_with_deletion_is_like_its_twin(by_walk):
+def test_growth_with_deletion_is_like_its_reference(by_walk):
     activity, rng = np.tile([1.0, 6, 0.3], 10), np.random.default_rng(2)
 
     def features(links):
@@ -77,8 +79,10 @@ def test_growth_with_deletion_is_like_its_twin(by_walk):
 
     schedule = Schedule(10, 0, 80, 20, 30)
     ours = [features(grow(rng, schedule, activity, 0.8, by_walk, False)[0]) for _ in range(1500)]
-    twins = [features(growth_twin.grow(s, activity, 10, 80, 30, 0.8, by_walk)) for s in range(500)]
-    for first, second in zip(np.transpose(ours), np.transpose(twins), strict=True):
+    references = [
+        features(growth_reference.grow(s, activity, 10, 80, 30, 0.8, by_walk)) for s in range(500)
+    ]
+    for first, second in zip(np.transpose(ours), np.transpose(references), strict=True):
         assert_same_mean(first, second)
 
 

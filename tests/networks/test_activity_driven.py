@@ -58,7 +58,7 @@ def plain_sis(rng, activity, steps, infected, transmission, recovery):
     return ill.sum()
 
 
-def test_sis_is_like_a_twin_that_keeps_no_network():
+def test_sis_is_like_a_reference_that_keeps_no_network():
     rng, ours, plain = np.random.default_rng(1), [], []
     keys = {"transmission_probability": 0.8, "recovery_probability": 0.1, "until": 20, **STEPPED}
     for seed in range(60):

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from contagio import InputError, Network
+from contagio.io.datasets import DATASETS, load_dataset
 from contagio.networks.assembly import largest_component
-from contagio.networks.datasets import DATASETS, load_dataset
 from contagio.networks.storage import load_network, save_network
 
 LABELS = st.sampled_from(["a", "b", "007", "7", "NA", "é", 3, 10])

@@ -91,7 +91,7 @@ def test_without_closure_they_hold_exactly_for_the_generator(keys):
 @pytest.mark.parametrize("kind", ["exponential", "fixed", "gamma", "weibull", "lognormal"])
 def test_quantiles_of_activity_have_its_moments(kind):
     spread = {} if kind in ("exponential", "fixed") else {"sd": 1.5}
-    law = Distribution.parse({"distribution": kind, "mean": 2} | spread).law()
+    law = Distribution.parse({"distribution": kind, "mean": 2} | spread).scaled()
     values = law.quantiles((np.arange(100_000) + 0.5) / 100_000)
     sd = {"exponential": 2, "fixed": 0}.get(kind, 1.5)
     assert (values.mean(), values.std()) == pytest.approx((2, sd), rel=3e-3)

@@ -13,9 +13,9 @@ import typer
 import contagio
 from contagio.base.options import Options
 from contagio.cli.app import app
-from contagio.networks.catalogue import CATALOGUE
-from contagio.networks.datasets import DATASETS
-from contagio.networks.readers import FORMATS
+from contagio.io.catalogue import CATALOGUE
+from contagio.io.datasets import DATASETS
+from contagio.io.readers import FORMATS
 from contagio.topology.description import MEASURES
 from contagio.topology.targeting import STRATEGIES
 from contagio.workflow.bundled import ROOT, Config, shipped_studies

@@ -173,9 +173,9 @@ def simulated(network, names, replicates, many=20_000, is_sound=False, **keys):
 
 
 def over_networks(count):
-    from contagio.dynamics.outcome import Source
-    from contagio.dynamics.processes import parse_process
-    from contagio.dynamics.simulation import run_from
+    from contagio.processes.outcome import Source
+    from contagio.processes.registry import parse_process
+    from contagio.processes.simulation import run_from
 
     keys = {"transmissibility": 0.5, "recovery_rate": 1, "initial_infected": 10}
     process = parse_process({"model": "SIR", **keys})

@@ -6,8 +6,8 @@ import pytest
 
 from contagio import InputError
 from contagio.base.table import Table, load_table, save_table
+from contagio.io.spreadsheet import write_csv
 from contagio.report.analyses import Analysis
-from contagio.report.spreadsheet import write_csv
 
 SWEEP = Table.of(
     {

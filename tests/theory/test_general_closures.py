@@ -134,7 +134,7 @@ def test_homogeneous_is_the_limit_of_a_complete_graph():
         (
             "SIR",
             {"recovery_rate": None, "infectious_period": {"distribution": "fixed", "mean": 1}},
-            "fixed stay in I",
+            "fixed duration in I",
         ),
         ("SIR", {"closure": "edgebased"}, "Did you mean"),
         ("SIR", {"replicates": 5}, "unknown key"),

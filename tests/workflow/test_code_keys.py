@@ -55,10 +55,10 @@ def test_edits_to_the_code(tmp_path):
     known = [tasks()]
     prose = '\n# A comment.\n\n\n"""A docstring."""\n'
     assert not changed_by(prose, "base/errors.py", "networks/graph_tool_bridge/worker.py")
-    assert not changed_by("EDITED = 1\n", "dynamics/carriage/spread.py")
-    changed = changed_by("EDITED = 1\n", "dynamics/cascades/rounds.py")
+    assert not changed_by("EDITED = 1\n", "processes/carriage/spread.py")
+    changed = changed_by("EDITED = 1\n", "processes/cascades/rounds.py")
     assert changed == {"simulation fashion", "outcome fashion", "table fashion", "report "}
-    changed = changed_by("EDITED = 1\n", "dynamics/epidemics/engine/queue.py")
+    changed = changed_by("EDITED = 1\n", "engine/queue.py")
     assert {"simulation flu", "trials rate"} <= changed
     assert not {"simulation fashion", "network town"} & changed
 

@@ -16,9 +16,9 @@ from typer.testing import CliRunner
 import contagio
 from contagio import InputError
 from contagio.cli.app import app
-from contagio.networks import downloads
-from contagio.networks.catalogue import CATALOGUE
-from contagio.networks.readers.options import ReadOptions
+from contagio.io import downloads
+from contagio.io.catalogue import CATALOGUE
+from contagio.io.readers.options import ReadOptions
 from contagio.workflow.planning import networks as planning
 
 FACEBOOK, ACTORS = "social/facebook_combined.txt.gz", "social/actor.dat.gz"

@@ -1,4 +1,4 @@
-"""A mistake in a study is refused before any work, with its line and its mend."""
+"""A mistake in a study is refused before any work, with its line and its fix."""
 
 import re
 
@@ -35,7 +35,7 @@ RATE = "    recovery_rate: 1\n"
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "line", "mend"),
+    ("old", "new", "line", "fix"),
     [
         ("title:", "titel:", 1, "Did you mean 'title'"),
         ("title: Test", "title: a: b", 1, "in quotes"),
@@ -104,9 +104,9 @@ RATE = "    recovery_rate: 1\n"
         ("between: [0, 1]", "published: 1", 23, "tolerance"),
     ],
 )
-def test_mistakes(plan, tmp_path, old, new, line, mend):
+def test_mistakes(plan, tmp_path, old, new, line, fix):
     assert old in STUDY
-    with pytest.raises(InputError, match=rf"study\.yaml, line {line}: .*{re.escape(mend)}"):
+    with pytest.raises(InputError, match=rf"study\.yaml, line {line}: .*{re.escape(fix)}"):
         plan(STUDY.replace(old, new, 1))
     assert not (tmp_path / "results").exists()
 
@@ -128,22 +128,22 @@ def test_a_claim_on_a_row_that_never_comes_does_not_cost_the_report(run):
 
 
 @pytest.mark.parametrize(
-    ("stay", "mend"),
+    ("duration", "fix"),
     [
         ("period: 3", "{distribution: fixed, mean: 3}"),
         ("rate: 2*gamma", "write a product as a list"),
         ("rate: gamma", "'gamma'. Give its value"),
     ],
 )
-def test_mistakes_in_a_model(plan, stay, mend):
-    with pytest.raises(InputError, match=re.escape(mend)):
+def test_mistakes_in_a_model(plan, duration, fix):
+    with pytest.raises(InputError, match=re.escape(fix)):
         plan(f"""
             networks: {{club: {{dataset: karate}}}}
             simulations:
               own:
                 model:
                   compartments: [S, I, R]
-                  transitions: [{{from: S, to: I, by: I, rate: 1}}, {{from: I, to: R, {stay}}}]
+                  transitions: [{{from: S, to: I, by: I, rate: 1}}, {{from: I, to: R, {duration}}}]
         """)
 
 

@@ -1,1 +1,1 @@
-"""What every floor stands on: errors, options, random streams, kernels and tables."""
+"""What every package stands on: errors, options, random streams, kernels and tables."""

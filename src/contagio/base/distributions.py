@@ -1,4 +1,4 @@
-"""Distributions of stays and of traits that differ between nodes."""
+"""Distributions of durations and of traits that differ between nodes."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from contagio.base.options import Options, Positive
 Kind = Literal["exponential", "fixed", "gamma", "weibull", "lognormal"]
 
 
-class Law(NamedTuple):
+class ScaledDistribution(NamedTuple):
     """A positive variable: `scale` times the standard one of this kind and shape."""
 
     kind: Kind
@@ -23,7 +23,7 @@ class Law(NamedTuple):
     shape: float = 1.0
 
     @classmethod
-    def exponential(cls, rate: float) -> "Law":
+    def exponential(cls, rate: float) -> "ScaledDistribution":
         mean = 1 / rate if rate else math.inf
         return cls("exponential", mean, mean)
 
@@ -50,12 +50,12 @@ class Law(NamedTuple):
         return self.scale * values[self.kind]()
 
     def escape_chance(self, rate: float, step: float | None) -> float:
-        """The chance of no event at this rate during a stay, which steps round up."""
+        """The chance of no event at this rate during a duration, which steps round up."""
         if self.kind == "fixed":
             return math.exp(-rate * self.mean)
         if step and self.kind == "exponential":
-            escape, stay = math.exp(-rate * step), math.exp(-step / self.mean)
-            return escape * (1 - stay) / (1 - escape * stay)
+            escape, duration = math.exp(-rate * step), math.exp(-step / self.mean)
+            return escape * (1 - duration) / (1 - escape * duration)
         if not step and self.kind in ("exponential", "gamma"):
             return float((1 + rate * self.scale) ** -self.shape)
         from scipy import integrate, stats
@@ -65,11 +65,11 @@ class Law(NamedTuple):
             "weibull": stats.weibull_min,
             "lognormal": stats.lognorm,
         }
-        law = family[self.kind](self.shape, scale=self.scale)
+        frozen = family[self.kind](self.shape, scale=self.scale)
         if not step:
-            return float(integrate.quad(lambda q: math.exp(-rate * law.ppf(q)), 0, 1)[0])
-        ends = step * np.arange(min(law.isf(1e-12) / step + 2, 1e6))
-        return float(np.diff(law.cdf(ends)) @ np.exp(-rate * ends[1:]))
+            return float(integrate.quad(lambda q: math.exp(-rate * frozen.ppf(q)), 0, 1)[0])
+        ends = step * np.arange(min(frozen.isf(1e-12) / step + 2, 1e6))
+        return float(np.diff(frozen.cdf(ends)) @ np.exp(-rate * ends[1:]))
 
 
 class Distribution(Options):
@@ -124,7 +124,7 @@ class Distribution(Options):
 
         return float(brentq(excess, 0.01, 2e6)) if excess(0.01) > 0 > excess(2e6) else math.inf
 
-    def law(self) -> Law:
+    def scaled(self) -> ScaledDistribution:
         shape, standard_mean = self._shape(), 1.0
         if self.distribution == "gamma":
             standard_mean = shape
@@ -132,4 +132,4 @@ class Distribution(Options):
             standard_mean = math.gamma(1 + 1 / shape)
         elif self.distribution == "lognormal":
             standard_mean = math.exp(shape**2 / 2)
-        return Law(self.distribution, self.mean, self.mean / standard_mean, shape)
+        return ScaledDistribution(self.distribution, self.mean, self.mean / standard_mean, shape)

@@ -1,4 +1,4 @@
-"""The error for bad input, and the means to say where it is and how to mend it."""
+"""The error for bad input, and the means to say where it is and how to fix it."""
 
 import difflib
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,7 +11,7 @@ _GREEK = {"beta": "transmission_rate", "tau": "transmission_rate", "gamma": "rec
 
 
 class InputError(ValueError):
-    """A study, an argument or a file that cannot be used. The message says how to mend it."""
+    """A study, an argument or a file that cannot be used. The message says how to fix it."""
 
     def __init__(self, problem: str, *path: str | int) -> None:
         super().__init__(problem)
@@ -40,12 +40,12 @@ def unknown(kind: str, name: object, known: Iterable[object], *path: str | int) 
         return InputError(f"unknown {kind} '{name}'. Did you mean '{usual}'?", *path)
     nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
     if nearest:
-        mend = f"Did you mean '{choices[nearest[0]]}'?"
+        fix = f"Did you mean '{choices[nearest[0]]}'?"
     elif choices:
-        mend = f"Choose from: {listing(choices.values(), most=30)}."
+        fix = f"Choose from: {listing(choices.values(), most=30)}."
     else:
-        mend = "There is none to choose from."
-    return InputError(f"unknown {kind} '{name}'. {mend}", *path)
+        fix = "There is none to choose from."
+    return InputError(f"unknown {kind} '{name}'. {fix}", *path)
 
 
 def look_up(kind: str, name: object, table: Mapping[str, T], *path: str | int) -> T:

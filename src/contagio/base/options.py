@@ -148,10 +148,10 @@ def _explain(errors: list[ErrorDetails], given: Any) -> InputError:
     problem = error["msg"].removeprefix("Input ").replace("a valid ", "a ")
     problem = problem.replace("a integer", "a whole number")
     wanted = problem if error["type"] == "literal_error" else problem.split(", ")[0]
-    return InputError(f"{wanted[0].lower()}{wanted[1:]}, but is {shown}{_mend(error)}", *path)
+    return InputError(f"{wanted[0].lower()}{wanted[1:]}, but is {shown}{_fix(error)}", *path)
 
 
-def _mend(error: ErrorDetails) -> str:
+def _fix(error: ErrorDetails) -> str:
     given = error["input"]
     if not error["type"].startswith(("float_", "int_")):
         return ""

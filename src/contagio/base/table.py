@@ -34,13 +34,13 @@ class Table:
         return cls(pd.DataFrame([dict(row)]))
 
     @classmethod
-    def outline(
+    def schema(
         cls, keys: Sequence[str] | Mapping[str, Sequence[Any]], measures: Sequence[str]
     ) -> "Table":
         """Columns without values, but for all combinations of the keys' values if given."""
         values = keys.values() if isinstance(keys, Mapping) else [[np.nan]] * len(keys)
         typed: Any = tuple(tuple((type(value), value) for value in each) for each in values)
-        return _outline(tuple(keys), typed, tuple(measures))
+        return _schema(tuple(keys), typed, tuple(measures))
 
     def require(self, column: str, *path: str | int) -> None:
         if column not in self.frame:
@@ -152,9 +152,9 @@ class Table:
         return Table(pd.concat([front, frame], axis=1), (*labels[0], *self.keys))
 
 
-# The points of a sweep mostly have one outline, and pandas is slow to build each.
+# The points of a sweep mostly have one schema, and pandas is slow to build each.
 @lru_cache(maxsize=256)
-def _outline(
+def _schema(
     keys: tuple[str, ...],
     values: tuple[tuple[tuple[type, Any], ...], ...],
     measures: tuple[str, ...],

@@ -51,8 +51,8 @@ def explain_failure(plan: Plan, log: Path | None, exit_code: int, jobs_ran: bool
     text = log.read_text(errors="replace")
     for pattern in _REFUSALS:
         if answers := re.findall(pattern, text, re.MULTILINE | re.DOTALL):
-            mend = "Check --account, --queue and --submit-options against your cluster's limits."
-            return _say(f"the scheduler refused a job: {' '.join(answers[-1].split())}\n{mend}", 2)
+            fix = "Check --account, --queue and --submit-options against your cluster's limits."
+            return _say(f"the scheduler refused a job: {' '.join(answers[-1].split())}\n{fix}", 2)
     if plan.cluster and (killing := _describe_killing(plan, text)):
         return _say(f"{killing}\n{RESUME}", 1)
     print(*text.splitlines()[-12:], sep="\n", file=sys.stderr)

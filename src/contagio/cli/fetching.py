@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TransferSpeedColumn
 
-from contagio.networks.catalogue import CATALOGUE, data_folder, lack_of
-from contagio.networks.downloads import FailedDownload, download
+from contagio.io.catalogue import CATALOGUE, data_folder, lack_of
+from contagio.io.downloads import FailedDownload, download
 from contagio.workflow.bundled import find_studies
 from contagio.workflow.planning.inputs import files_to_fetch
 

@@ -93,9 +93,9 @@ def choose_profile(name: str | None, cores: int | None, **for_cluster: Any) -> P
     executor = settings.get("executor") or "local"
     if executor == "local":
         for flag in flags.values():
-            mend = "add --profile slurm or --profile cluster-generic"
+            fix = "add --profile slurm or --profile cluster-generic"
             raise InputError(
-                f"{flag} is for a cluster; {mend}{', or use --cores' * (flag == '--jobs')}"
+                f"{flag} is for a cluster; {fix}{', or use --cores' * (flag == '--jobs')}"
             )
         return Profile(path.parent, settings, None)
     if cores:

@@ -7,9 +7,9 @@ import numpy as np
 from contagio.base.arrays import Floats
 from contagio.base.cautions import warn
 from contagio.base.errors import InputError, listing
-from contagio.base.tabular.sheet import Sheet, plain_name
-from contagio.base.tabular.values import is_number
 from contagio.inference.count_times import names_time
+from contagio.io.tabular.sheet import Sheet, plain_name
+from contagio.io.tabular.values import is_number
 
 _CASES = r"(?:confirmed|reported)?(?:cases?|casos|counts?|infections|infected)?"
 _KINDS = {

@@ -8,9 +8,9 @@ import numpy as np
 from contagio.base.arrays import Floats
 from contagio.base.cautions import warn
 from contagio.base.errors import InputError
-from contagio.base.tabular import periods
-from contagio.base.tabular.sheet import Sheet, plain_name
-from contagio.base.tabular.values import is_date, to_seconds
+from contagio.io.tabular import periods
+from contagio.io.tabular.sheet import Sheet, plain_name
+from contagio.io.tabular.values import is_date, to_seconds
 
 _PARTS = {
     "year": re.compile(r"(?:epi|iso|mmwr|report|reporting)?(?:year|yr|año|ano|anio|jahr|ann[ée]e)"),

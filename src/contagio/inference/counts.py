@@ -12,11 +12,11 @@ from contagio.base.arrays import Array, Floats
 from contagio.base.cautions import warn
 from contagio.base.errors import InputError, unknown
 from contagio.base.options import Number, Positive, plain
-from contagio.base.tabular.periods import DAY
-from contagio.base.tabular.sheet import Sheet, SheetOptions, read_sheet
-from contagio.base.tabular.values import is_missing, to_seconds
 from contagio.inference import count_columns, count_times
 from contagio.inference.count_times import DAYS_IN, Times
+from contagio.io.tabular.periods import DAY
+from contagio.io.tabular.sheet import Sheet, SheetOptions, read_sheet
+from contagio.io.tabular.values import is_missing, to_seconds
 
 
 class CountOptions(SheetOptions):

@@ -10,11 +10,11 @@ import pandas as pd
 from contagio.base.cautions import warn
 from contagio.base.errors import under
 from contagio.base.options import Options, Whole
-from contagio.base.tabular.text import read_bytes
 from contagio.inference.counts import as_text
 from contagio.inference.estimates import Search, estimate_columns
 from contagio.inference.observed import fit_counts, prepare_fit
 from contagio.inference.optimiser import NoOptimum
+from contagio.io.tabular.text import read_bytes
 from contagio.networks.network import Network
 from contagio.theory.integration import SolverError
 from contagio.theory.population import as_contacts, populate

@@ -1,7 +1,7 @@
 """How far chance in the epidemic itself moves counts away from the fitted curve.
 
 This is the linear noise approximation (van Kampen), taken along that curve. Transmission counts as
-mass action at the closure's own incidence, and every stay as exponential.
+mass action at the closure's own incidence, and every duration as exponential.
 """
 
 import numpy as np
@@ -23,9 +23,9 @@ def _transitions(
     The last entry of a change counts infections.
     """
     moves = [
-        (flow.source, target, flow.rate * share, flow.by)
-        for flow in model.flows
-        for target, share in flow.outcomes
+        (transition.source, target, transition.rate * share, transition.by)
+        for transition in model.transitions
+        for target, share in transition.outcomes
     ]
     moves += [(at, 0, model.turnover_rate, None) for at in range(1, len(model.names))]
     found, unit = [], np.eye(len(model.names) + 1)

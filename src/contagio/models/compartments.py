@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from contagio.base.distributions import Law
+from contagio.base.distributions import ScaledDistribution
 
 
 @dataclass(frozen=True)
-class Flow:
+class Transition:
     """One transition, between compartments given by position."""
 
     name: str
@@ -15,8 +15,8 @@ class Flow:
     outcomes: tuple[tuple[int, float], ...]
     """Each target with its share."""
     by: int | None
-    wait: Law
-    """The stay or, where a neighbour causes it, the wait on one link."""
+    wait: ScaledDistribution
+    """The duration or, where a neighbour causes it, the wait on one link."""
     bite: bool = False
     """Whether it passes through a mosquito, and not along a link. It then has the biting rate."""
 
@@ -30,21 +30,33 @@ class CompartmentModel:
     names: tuple[str, ...]
     infected: tuple[int, ...]
     index: int
-    flows: tuple[Flow, ...]
+    transitions: tuple[Transition, ...]
     turnover_rate: float
 
-    def exits(self, compartment: int) -> list[Flow]:
-        return [flow for flow in self.flows if flow.source == compartment and flow.by is None]
+    def exits(self, compartment: int) -> list[Transition]:
+        return [
+            transition
+            for transition in self.transitions
+            if transition.source == compartment and transition.by is None
+        ]
 
-    def caused_by(self, compartment: int) -> list[Flow]:
-        return [flow for flow in self.flows if flow.by == compartment and not flow.bite]
+    def caused_by(self, compartment: int) -> list[Transition]:
+        return [
+            transition
+            for transition in self.transitions
+            if transition.by == compartment and not transition.bite
+        ]
 
-    def bites(self) -> list[Flow]:
-        return [flow for flow in self.flows if flow.bite]
+    def bites(self) -> list[Transition]:
+        return [transition for transition in self.transitions if transition.bite]
 
     def ancestors(self, compartment: int, *shortcuts: tuple[int, int]) -> set[int]:
         """Compartments from which some transitions, or the shortcuts, lead to this one."""
-        moves = {(flow.source, target) for flow in self.flows for target, _ in flow.outcomes}
+        moves = {
+            (transition.source, target)
+            for transition in self.transitions
+            for target, _ in transition.outcomes
+        }
         moves.update(shortcuts)
         if self.turnover_rate:
             moves.update((source, 0) for source in range(len(self.names)))

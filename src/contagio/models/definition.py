@@ -15,7 +15,7 @@ Term = NonNegative | str
 Product = Term | list[Term]
 
 
-class Transition(Options):
+class TransitionKeys(Options):
     """A way out of a compartment. Wherever a number goes, a parameter's name may stand."""
 
     source: str = Field(alias="from")
@@ -29,15 +29,15 @@ class Transition(Options):
     probability: Product | None = None
     """In place of rate, with time_step: per step."""
     period: str | dict[str, Term] | None = None
-    """In place of rate, if spontaneous: the stay, as {distribution, mean, ...}."""
+    """In place of rate, if spontaneous: the duration, as {distribution, mean, ...}."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.one_of("rate", "probability", "period") == "period" and self.by:
             raise InputError("a transition caused by neighbours takes a rate", "period")
         if isinstance(self.period, str) and re.fullmatch(r"[\d.]+", self.period):
-            mend = f"{{distribution: fixed, mean: {self.period}}}"
-            raise InputError(f"needs a distribution, as in {mend}", "period")
+            fix = f"{{distribution: fixed, mean: {self.period}}}"
+            raise InputError(f"needs a distribution, as in {fix}", "period")
         return self
 
     def targets(self) -> list[str]:
@@ -49,7 +49,7 @@ class Definition(Options):
 
     compartments: Annotated[list[str], Field(min_length=2, max_length=60)]
     """Their names. Nodes start in the first, and are born into it."""
-    transitions: Annotated[list[Transition], Field(min_length=1, max_length=500)]
+    transitions: Annotated[list[TransitionKeys], Field(min_length=1, max_length=500)]
     """The ways between them."""
     infected: Names | None = None
     """Those that count as infected. Default: those that infect, and those on the way to them."""
@@ -62,8 +62,8 @@ class Definition(Options):
             if name in self.compartments[:at]:
                 raise InputError(f"'{name}' is listed twice", "compartments", at)
             if name in _TAKEN or not re.fullmatch(r"[^\W\d_]\w{0,39}", name):
-                mend = "use letters, digits and _, and none of " + ", ".join(sorted(_TAKEN))
-                raise InputError(f"'{name}' cannot name a compartment; {mend}", "compartments", at)
+                fix = "use letters, digits and _, and none of " + ", ".join(sorted(_TAKEN))
+                raise InputError(f"'{name}' cannot name a compartment; {fix}", "compartments", at)
         self._require_known(self.infected or [], "infected")
         self._require_known([self.index] if self.index else [], "index")
         for at, transition in enumerate(self.transitions):

@@ -139,7 +139,7 @@ class Epidemic(Transmission):
             if at in model.ancestors(at, *doses):
                 return f"nodes return to {name}, so the epidemic may never end"
             waits_for_targets = any(model.ancestors(f.source, *doses) for f in model.caused_by(at))
-            bitten = any(flow.by == at for flow in model.bites())
+            bitten = any(transition.by == at for transition in model.bites())
             keeps_trying = model.caused_by(at) and (self.loop or self.sites or waits_for_targets)
             if (bitten or keeps_trying) and not model.exits(at):
                 return f"nodes in {name} transmit for ever"

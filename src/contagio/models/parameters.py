@@ -1,4 +1,4 @@
-"""A model and its parameters, and how they combine into rates and stays."""
+"""A model and its parameters, and how they combine into rates and durations."""
 
 import math
 from collections.abc import Mapping
@@ -8,11 +8,11 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, field_validator
 
-from contagio.base.distributions import Distribution, Law
+from contagio.base.distributions import Distribution, ScaledDistribution
 from contagio.base.errors import InputError, look_up, under, unknown
 from contagio.base.options import NonNegative, Options, Positive, Share
-from contagio.models.compartments import CompartmentModel, Flow
-from contagio.models.definition import BUILT_IN, Definition, Product, Transition
+from contagio.models.compartments import CompartmentModel, Transition
+from contagio.models.definition import BUILT_IN, Definition, Product, TransitionKeys
 
 # The hazard per step that stands for a probability of one. It is finite so that it can be scaled.
 _CERTAIN = 1e9
@@ -22,7 +22,7 @@ _FASTEST = 1e15
 def _at_most_one(probability: float) -> float:
     if probability > 1:
         raise InputError(
-            f"a probability is at most 1. For a stay of {probability:g} use a period, as in "
+            f"a probability is at most 1. For a duration of {probability:g} use a period, as in "
             f"infectious_period: {{distribution: fixed, mean: {probability:g}}}; or use a rate"
         )
     return probability
@@ -63,19 +63,19 @@ class Parameters(Options):
     incubation_probability: Probability | None = None
     """In its place, with time_step: per step."""
     latent_period: Distribution | None = None
-    """In its place: the stay in E."""
+    """In its place: the duration in E."""
     recovery_rate: NonNegative | None = None
     """γ, out of I."""
     recovery_probability: Probability | None = None
     """In its place, with time_step: per step."""
     infectious_period: Distribution | None = None
-    """In its place: the stay in I."""
+    """In its place: the duration in I."""
     waning_rate: NonNegative | None = None
     """From R to S."""
     waning_probability: Probability | None = None
     """In its place, with time_step: per step."""
     immune_period: Distribution | None = None
-    """In its place: the stay in R."""
+    """In its place: the duration in R."""
     turnover_rate: NonNegative = 0
     """Each node dies at this rate, and a susceptible newborn takes its place."""
     turnover_probability: Probability = 0
@@ -161,19 +161,20 @@ class _Resolver:
         self.used: set[str] = set()
 
     def resolve(self) -> CompartmentModel:
-        transitions = self.definition.transitions
         waits = self._spontaneous_waits()
-        flows: dict[str, Flow] = {}
-        for at, transition in enumerate(transitions):
+        transitions: dict[str, Transition] = {}
+        for at, transition in enumerate(self.definition.transitions):
             outcomes = self._outcomes(transition, at)
             causes: list[str | None] = [*transition.by]
             for cause in causes or [None]:
                 wait = self._wait(transition, at, cause, waits) if cause else waits[at]
                 name = f"{transition.source}>{','.join(sorted(transition.targets()))}:{cause or ''}"
-                if name in flows:
+                if name in transitions:
                     raise InputError("repeats an earlier transition", "model", "transitions", at)
                 by = self.position[cause] if cause else None
-                flows[name] = Flow(name, self.position[transition.source], outcomes, by, wait)
+                transitions[name] = Transition(
+                    name, self.position[transition.source], outcomes, by, wait
+                )
         for name in sorted(set(self.values) - self.used):
             path = ("parameters", name) if name in self.given.parameters else (name,)
             raise InputError("is not used by this model; remove it", *path)
@@ -188,7 +189,9 @@ class _Resolver:
             names=tuple(self.position),
             infected=tuple(self.position[n] for n in self.definition.infected_compartments()),
             index=self.position[self.definition.index_compartment()],
-            flows=tuple(flows[n] for n in sorted(flows) if flows[n].wait.mean < math.inf),
+            transitions=tuple(
+                transitions[n] for n in sorted(transitions) if transitions[n].wait.mean < math.inf
+            ),
             turnover_rate=turnover,
         )
 
@@ -221,12 +224,12 @@ class _Resolver:
             _at_most_one(probability)
         return (-math.log1p(-probability) if probability < 1 else _CERTAIN) / self.given.time_step
 
-    def _stay(self, period: Distribution, *path: str | int) -> Law:
+    def _stay(self, period: Distribution, *path: str | int) -> ScaledDistribution:
         if period.distribution == "fixed":
             self.given.whole_steps(period.mean, *path)
-        return period.law()
+        return period.scaled()
 
-    def _outcomes(self, transition: Transition, at: int) -> tuple[tuple[int, float], ...]:
+    def _outcomes(self, transition: TransitionKeys, at: int) -> tuple[tuple[int, float], ...]:
         if isinstance(transition.to, str):
             return ((self.position[transition.to], 1.0),)
         shares = {k: self._number(share) for k, share in transition.to.items() if share != "rest"}
@@ -238,7 +241,7 @@ class _Resolver:
             raise InputError(problem, "model", "transitions", at, "to")
         return tuple((self.position[k], shares[k]) for k in sorted(shares) if shares[k] > 0)
 
-    def _spontaneous_waits(self) -> dict[int, Law]:
+    def _spontaneous_waits(self) -> dict[int, ScaledDistribution]:
         spontaneous = {at: t for at, t in enumerate(self.definition.transitions) if not t.by}
         waits = {at: self._wait(transition, at, None, {}) for at, transition in spontaneous.items()}
         for source in self.position:
@@ -252,15 +255,24 @@ class _Resolver:
                 if total > 1 + 1e-9:
                     raise InputError(f"the probabilities out of {source} add up to over 1", "model")
                 hazard = self._hazard(min(total, 1))
-                waits |= {at: Law.exponential(hazard * p / total) for at, p in chances.items()}
+                waits |= {
+                    at: ScaledDistribution.exponential(hazard * p / total)
+                    for at, p in chances.items()
+                }
         return waits
 
     def _wait(
-        self, transition: Transition, at: int, cause: str | None, stays: dict[int, Law]
-    ) -> Law:
+        self,
+        transition: TransitionKeys,
+        at: int,
+        cause: str | None,
+        durations: dict[int, ScaledDistribution],
+    ) -> ScaledDistribution:
         path = ("model", "transitions", at)
         if transition.probability is not None:
-            return Law.exponential(self._hazard(self._number(transition.probability), *path))
+            return ScaledDistribution.exponential(
+                self._hazard(self._number(transition.probability), *path)
+            )
         if isinstance(transition.period, str):
             period = self._value(transition.period)
             if not isinstance(period, Distribution):
@@ -288,31 +300,37 @@ class _Resolver:
                     raise InputError(f"the model uses {term} as a number; give that", key)
                 return self._stay(value, key)
             if key == "transmissibility":
-                value = self._transmission_rate(value, stays)
+                value = self._transmission_rate(value, durations)
             rate *= self._hazard(value, key) if key == _STANDARD[term].probability else value
         if rate > _FASTEST:
             raise InputError(f"a rate of {rate:g} is too high; choose a shorter unit of time")
-        return Law.exponential(rate)
+        return ScaledDistribution.exponential(rate)
 
-    def _transmission_rate(self, transmissibility: float, stays: dict[int, Law]) -> float:
+    def _transmission_rate(
+        self, transmissibility: float, durations: dict[int, ScaledDistribution]
+    ) -> float:
         transitions = self.definition.transitions
         causes = {cause for transition in transitions for cause in transition.by}
-        exits = [stay for at, stay in stays.items() if transitions[at].source in causes]
+        exits = [duration for at, duration in durations.items() if transitions[at].source in causes]
         if len(causes) != 1 or len(exits) != 1 or exits[0].mean == math.inf:
             problem = "needs one infectious compartment with one way out; give transmission_rate"
             raise InputError(problem, "transmissibility")
-        stay, step = exits[0], self.given.time_step
+        duration, step = exits[0], self.given.time_step
         if transmissibility == 1:
             if step is None:
                 raise InputError("1 would take an infinite rate; use less", "transmissibility")
             return _CERTAIN / step
-        if transmissibility == 0 or (stay.kind == "exponential" and not step):
-            return transmissibility / (1 - transmissibility) / stay.mean
+        if transmissibility == 0 or (duration.kind == "exponential" and not step):
+            return transmissibility / (1 - transmissibility) / duration.mean
         from scipy.optimize import brentq
 
         def excess(log_rate: float) -> float:
-            return 1 - stay.escape_chance(math.exp(log_rate) / stay.mean, step) - transmissibility
+            return (
+                1
+                - duration.escape_chance(math.exp(log_rate) / duration.mean, step)
+                - transmissibility
+            )
 
         if not excess(-30) < 0 < excess(30):
             raise InputError("is too near 0 or 1 for this infectious period", "transmissibility")
-        return math.exp(brentq(excess, -30, 30, xtol=1e-13)) / stay.mean
+        return math.exp(brentq(excess, -30, 30, xtol=1e-13)) / duration.mean

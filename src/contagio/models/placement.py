@@ -97,14 +97,16 @@ def _carried_over(epidemic: Epidemic, model: CompartmentModel, network: Network)
     for name in earlier:
         target = renamed.get(name, name)
         if target not in model.names:
-            mend = f"{{{name}: {target if target == 'immune' else model.names[0]}}}"
-            raise InputError(f"this model has no compartment {target}; say where to, as in {mend}")
+            fix = f"{{{name}: {target if target == 'immune' else model.names[0]}}}"
+            raise InputError(f"this model has no compartment {target}; say where to, as in {fix}")
         compartment, members = model.names.index(target), network.attributes[STATE] == name
-        timed = any(flow.wait.kind != "exponential" for flow in model.exits(compartment))
+        timed = any(
+            transition.wait.kind != "exponential" for transition in model.exits(compartment)
+        )
         if timed and members.any():
             raise InputError(
-                f"nodes ended part-way through a stay in {target} that is not exponential, which "
-                "cannot be continued exactly; let the earlier simulation run to its end"
+                f"nodes ended part-way through a duration in {target} that is not exponential, "
+                "which cannot be continued exactly; let the earlier simulation run to its end"
             )
         state[members] = compartment
     return state

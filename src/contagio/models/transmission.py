@@ -50,8 +50,8 @@ class FromAttribute(Options):
 def links_as_asked(network: Network, *, directed: bool | None, weighted: bool | None) -> Network:
     """The network to spread on, if it has the directions and weights that are asked for."""
     if directed and not network.directed:
-        mend = "set directed: true where the network is read or built"
-        raise InputError(f"this network has no directions; {mend}", "directed")
+        fix = "set directed: true where the network is read or built"
+        raise InputError(f"this network has no directions; {fix}", "directed")
     network = with_repeats_as_weights(network) if weighted else network
     if weighted and network.weights is None:
         raise InputError("this network has no weights", "weighted")

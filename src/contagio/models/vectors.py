@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from contagio.base.distributions import Law
+from contagio.base.distributions import ScaledDistribution
 from contagio.base.errors import InputError
 from contagio.base.options import NonNegative, Options, Positive, Share, Whole
-from contagio.models.compartments import CompartmentModel, Flow
+from contagio.models.compartments import CompartmentModel, Transition
 from contagio.models.definition import Definition
 
 MOST_VECTORS = 100_000_000
@@ -34,7 +34,7 @@ class Vectors(Options):
         return count
 
     def added_to(self, model: CompartmentModel, definition: Definition) -> CompartmentModel:
-        """The model with a flow through bites beside its one transition by contact."""
+        """The model with a transition through bites beside its one transition by contact."""
         caused = [transition for transition in definition.transitions if transition.by]
         at = model.names.index
         if (
@@ -48,9 +48,11 @@ class Vectors(Options):
                 "from the first compartment to a single infected one"
             )
             raise InputError(problem, "vectors")
-        wait = Law.exponential(self.biting_rate)
+        wait = ScaledDistribution.exponential(self.biting_rate)
         bites = [
-            Flow(f"bite:{cause}", 0, ((at(target), 1.0),), at(cause), wait, bite=True)
+            Transition(f"bite:{cause}", 0, ((at(target), 1.0),), at(cause), wait, bite=True)
             for cause in sorted(caused[0].by)
         ]
-        return replace(model, flows=(*model.flows, *bites)) if self.biting_rate else model
+        return (
+            replace(model, transitions=(*model.transitions, *bites)) if self.biting_rate else model
+        )

@@ -1,1 +1,1 @@
-"""Contact networks: the type, its generators and its readers."""
+"""Contact networks: the type, and its generators."""

@@ -14,7 +14,7 @@ from scipy.sparse import csgraph
 from contagio.base.arrays import Array, Floats, Ints, read_only
 from contagio.base.cautions import warn
 from contagio.base.errors import InputError, unknown
-from contagio.networks.link_kinds import MOST_KINDS, coded_kinds, refuse_links_of_two_kinds
+from contagio.networks.layers import MOST_LAYERS, coded_layers, refuse_links_of_two_kinds
 from contagio.networks.network import Network, link_arcs, noted, tails, with_repeats_as_weights
 from contagio.networks.sparse_rows import find_arcs, sparse_rows
 
@@ -69,7 +69,7 @@ def assemble(
     if weights is not None:
         network = _with_weights(network, sources, targets, weights)
     if kinds:
-        network = _with_kinds(network, sources, targets, *kinds)
+        network = _with_layers(network, sources, targets, *kinds)
     return noted(network, *notes)
 
 
@@ -115,13 +115,13 @@ def _repeats(network: Network, sources: Ints, targets: Ints) -> Ints | None:
     return repeats[:, repeats[1] > 1] if (repeats[1] > 1).any() else None
 
 
-def _with_kinds(
+def _with_layers(
     network: Network, sources: Ints, targets: Ints, kinds: Ints, names: tuple[str, ...]
 ) -> Network:
-    per_arc = np.full(len(network.neighbours), MOST_KINDS, np.uint8)
+    per_arc = np.full(len(network.neighbours), MOST_LAYERS, np.uint8)
     for ends in [(sources, targets), (targets, sources)][: 2 - network.directed]:
         np.minimum.at(per_arc, _arcs(network, *ends), kinds.astype(np.uint8))
-    return replace(network, link_kinds=per_arc, kind_names=names)
+    return replace(network, link_layers=per_arc, layer_names=names)
 
 
 def with_times(
@@ -197,7 +197,7 @@ def assemble_labelled(
         kinds = None if kinds is None else np.array(kinds, object)[kept]
         options = {k: v[kept] if isinstance(v, np.ndarray) else v for k, v in options.items()}
     if kinds is not None and len(kinds):
-        options["kinds"] = coded = coded_kinds(kinds)
+        options["kinds"] = coded = coded_layers(kinds)
         refuse_links_of_two_kinds(labels, sources, targets, coded, directed=options["directed"])
     order, rank = _sorted_labels(labels)
     if (np.diff(order) < 0).any():
@@ -317,7 +317,9 @@ def _rebuilt(
         weights = None if network.weights is None else network.weights[arcs] / per_arc[arcs]
     index = np.cumsum(kept) - 1
     ends = index[tails(network)[arcs]], index[network.neighbours[arcs]]
-    kinds = None if network.link_kinds is None else (network.link_kinds[arcs], network.kind_names)
+    kinds = (
+        None if network.link_layers is None else (network.link_layers[arcs], network.layer_names)
+    )
     rebuilt = assemble(
         int(kept.sum()),
         *ends,
@@ -344,12 +346,12 @@ def subnetwork(network: Network, nodes: Ints) -> Network:
     )
 
 
-def with_kinds_only(network: Network, names: Sequence[str]) -> Network:
-    if not network.kind_names:
+def with_layers_only(network: Network, names: Sequence[str]) -> Network:
+    if not network.layer_names:
         raise InputError("this network has no kinds of link; a file gives them in a column, kind")
-    for name in sorted(set(names) - set(network.kind_names)):
-        raise unknown("kind of link", name, network.kind_names)
-    wanted = np.isin(network.kind_names, names)[network.link_kinds]
+    for name in sorted(set(names) - set(network.layer_names)):
+        raise unknown("kind of link", name, network.layer_names)
+    wanted = np.isin(network.layer_names, names)[network.link_layers]
     everyone = np.ones(network.node_count, bool)
     return _rebuilt(network, everyone, directed=network.directed, among=wanted)
 

@@ -73,7 +73,7 @@ def choose_engine(family: Family, choice: EngineChoice) -> Engine:
 
 def draw_network(family: Family, engine: Engine, seed: int, replicate: int = 0) -> Network:
     drawn = family.build(stream(seed, "network", replicate), engine)
-    kinds = None if drawn.kinds is None else (drawn.kinds, family.kind_names())
+    kinds = None if drawn.kinds is None else (drawn.kinds, family.layer_names())
     network = assemble(family.size()[0], *drawn.links.T, weights=drawn.weights, kinds=kinds)
     if drawn.times is not None and len(drawn.times):
         network = with_times(network, drawn.links[:, 0], drawn.links[:, 1], drawn.times)

@@ -1,22 +1,33 @@
-"""The immutable network that every other floor works on."""
+"""The immutable network that every other package works on."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pkgutil import resolve_name
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
 from contagio.base.arrays import Array, Floats, Ints, read_only
 from contagio.base.errors import InputError, look_up
 
-_FROM_PANDAS = "contagio.networks.readers.frames:from_pandas"
 DROPPED_DIRECTION = (
     "the file's links are directed, and are read as undirected; else set directed: true"
 )
+
+
+def _in_io(name: str) -> Any:
+    """The methods for other libraries and files are shorthands for functions of `contagio.io`.
+
+    That package builds on this one, which therefore looks them up only when a user calls them.
+    """
+    return resolve_name(f"contagio.io.{name}")
+
+
+def _built_by(name: str) -> Callable[..., "Network"]:
+    return cast(Callable[..., "Network"], _in_io(name))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,9 +48,9 @@ class Network:
     node_labels: Array | None = None
     attributes: Mapping[str, Array] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    # Each arc's position in `kind_names`, such as personal and opinion.
-    link_kinds: Array | None = None
-    kind_names: tuple[str, ...] = ()
+    # Each arc's position in `layer_names`, such as personal and opinion.
+    link_layers: Array | None = None
+    layer_names: tuple[str, ...] = ()
     # Values that an attribute may take, though no node need have them.
     categories: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # Beside `contact_times`, where each contact has its own.
@@ -99,9 +110,7 @@ class Network:
 
         `nodes` adds labels that may have no link.
         """
-        from contagio.networks.conversion import from_pairs
-
-        return from_pairs(
+        return _built_by("conversion:from_pairs")(
             pairs, directed=directed, weights=weights, times=times, kinds=kinds, nodes=nodes
         )
 
@@ -111,9 +120,7 @@ class Network:
 
         Those are a list `times` on each link, or a `time` on each link of a multigraph.
         """
-        from contagio.networks.conversion import from_networkx
-
-        return from_networkx(graph)
+        return _built_by("conversion:from_networkx")(graph)
 
     @classmethod
     def from_pandas(cls, links: Any, *, nodes: Any = None, directed: bool = False) -> "Network":
@@ -123,48 +130,34 @@ class Network:
         `nodes` has the labels as its index, or in a column such as `id`. Its other columns are
         attributes, and its rows may have no link.
         """
-        # No step calls this. By name, it keeps the readers out of the keys of results and kernels.
-        network: Network = resolve_name(_FROM_PANDAS)(links, nodes, directed)
-        return network
+        return _built_by("readers.frames:from_pandas")(links, nodes, directed)
 
     @classmethod
     def from_scipy(
         cls, matrix: Any, *, labels: Iterable[Hashable] | None = None, directed: bool = False
     ) -> "Network":
         """A network from a sparse or dense adjacency matrix, with its nodes in the rows' order."""
-        from contagio.networks.conversion import from_scipy
-
-        return from_scipy(matrix, labels, directed)
+        return _built_by("conversion:from_scipy")(matrix, labels, directed)
 
     def to_networkx(self) -> Any:
         """A graph with the node attributes, and any `weight`, `kind` and contact `times`."""
-        from contagio.networks.conversion import to_networkx
-
-        return to_networkx(self)
+        return _in_io("conversion:to_networkx")(self)
 
     def to_pandas(self, table: Literal["links", "nodes"] = "links") -> Any:
         """A DataFrame with a row for each link or timed contact, or else for each node."""
-        from contagio.networks.conversion import to_pandas
-
-        return to_pandas(self, table)
+        return _in_io("conversion:to_pandas")(self, table)
 
     def to_scipy(self) -> Any:
         """The sparse adjacency matrix, with weights or else ones, in the order of `labels`."""
-        from contagio.networks.conversion import to_scipy
-
-        return to_scipy(self)
+        return _in_io("conversion:to_scipy")(self)
 
     def to_graphml(self, path: str | os.PathLike[str]) -> None:
         """Write the whole network to one file, in which each timed contact is an edge."""
-        from contagio.networks.export import write_graphml
-
-        write_graphml(self, path)
+        _in_io("export:write_graphml")(self, path)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write the links to a file such as town.csv, and the nodes to town.nodes.csv."""
-        from contagio.networks.export import write_csv
-
-        write_csv(self, path)
+        _in_io("export:write_csv")(self, path)
 
 
 def require_network(network: object) -> None:

@@ -19,7 +19,7 @@ from contagio.networks.sparse_rows import sparse_rows
 MOST_PACKED_ARCS = 10_000_000
 _RECORD, _PACKED = "network.json", "network.arrays"
 _OPTIONAL: tuple[str, ...] = ("weights", "contact_offsets", "contact_times", "contact_durations")
-_OPTIONAL += ("link_kinds", "node_labels", "repeats")
+_OPTIONAL += ("link_layers", "node_labels", "repeats")
 
 
 def _links_as_steps(network: Network) -> dict[str, Array]:
@@ -51,7 +51,7 @@ def save_network(network: Network, folder: Path) -> None:
         "directed": network.directed,
         "notes": network.notes,
         "name_attribute": network.name_attribute,
-        "kind_names": network.kind_names,
+        "layer_names": network.layer_names,
         "arrays": {k: refer_to(k, array) for k, array in optional.items() if array is not None},
         "attributes": {
             name: refer_to(f"attribute-{at}", values)
@@ -93,7 +93,7 @@ def _load(folder: Path, _version: tuple[int, int]) -> Network:
         **{name: fetch(stored) for name, stored in record["arrays"].items()},
         directed=record["directed"],
         attributes={name: fetch(stored) for name, stored in record["attributes"].items()},
-        kind_names=tuple(record["kind_names"]),
+        layer_names=tuple(record["layer_names"]),
         name_attribute=record["name_attribute"],
         notes=tuple(record["notes"]),
     )

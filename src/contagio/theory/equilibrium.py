@@ -16,7 +16,9 @@ _MOST_LINEARISED = 600
 
 def is_recurrent(model: CompartmentModel) -> bool:
     """Whether a node that was infected can be infected again, itself or as a newborn."""
-    exposed = {flow.source for flow in model.flows if flow.by is not None} - set(model.infected)
+    exposed = {
+        transition.source for transition in model.transitions if transition.by is not None
+    } - set(model.infected)
     return any(set(model.infected) & model.ancestors(compartment) for compartment in exposed)
 
 
@@ -64,7 +66,9 @@ def describe_equilibria(problem: Problem, r0: float) -> dict[str, Any]:
 def _find(problem: Problem) -> tuple[Floats, complex | None]:
     """The endemic state, and its ruling eigenvalue if that is affordable."""
     model, equations = problem.model, problem.equations
-    rates = [flow.rate for flow in model.flows if flow.by is None] + [model.turnover_rate]
+    rates = [transition.rate for transition in model.transitions if transition.by is None] + [
+        model.turnover_rate
+    ]
     slowest, fastest = 1 / min(filter(None, rates), default=1), max(rates) or 1
 
     def change(state: Floats) -> Floats:

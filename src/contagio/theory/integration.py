@@ -108,7 +108,7 @@ def _piece(
         infected = sum(counts[model.names[at]] for at in model.infected)
         return counts | {"infected": infected, "infections": states[-1]}
 
-    slowest = max((flow.wait.mean for flow in model.flows), default=1.0)
+    slowest = max((transition.wait.mean for transition in model.transitions), default=1.0)
     tolerance, settled = (1e-7, _NEARLY_SETTLED) if rough else (1e-9, _SETTLED)
     small = len(state) <= _MOST_STIFF_EQUATIONS
     solver: Any = (LSODA if small else RK45)(

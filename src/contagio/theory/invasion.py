@@ -36,7 +36,10 @@ def threshold(problem: Problem) -> float:
     """The transmission rate at which R0 is 1. Of several rates, the highest."""
     from scipy.optimize import brentq
 
-    rate = max((flow.rate for flow in problem.model.flows if flow.by is not None), default=math.nan)
+    rate = max(
+        (transition.rate for transition in problem.model.transitions if transition.by is not None),
+        default=math.nan,
+    )
 
     def excess(log_factor: float) -> float:
         return min(reproduction_number(problem, math.exp(log_factor)), 1e6) - 1

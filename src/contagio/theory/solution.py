@@ -58,7 +58,8 @@ def mean_field(
 def _has_offspring(theory: Theory) -> bool:
     plain = not theory.epidemic.given("immune", "seasonality", "interventions")
     exponential = all(
-        flow.wait.kind == "exponential" for flow in theory.epidemic.compartment_model().flows
+        transition.wait.kind == "exponential"
+        for transition in theory.epidemic.compartment_model().transitions
     )
     return (
         theory.closure.gives_offspring and theory.epidemic.model == "SIR" and plain and exponential

@@ -1,6 +1,6 @@
 """A compartment model as a chain of exponential stages, which differential equations need.
 
-A gamma stay with a whole shape n is exactly n stages in a row.
+A gamma duration with a whole shape n is exactly n stages in a row.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import numpy as np
 
 from contagio.base.arrays import Floats, Ints
 from contagio.base.errors import InputError
-from contagio.models.compartments import CompartmentModel, Flow
+from contagio.models.compartments import CompartmentModel, Transition
 
 _MOST_STAGES = 100
 
@@ -22,7 +22,7 @@ class Stages:
     spontaneous: Floats
     """The matrix whose product with the stages' counts is their change."""
     contacts: Sequence[tuple[Floats, Floats]]
-    """For each flow caused by neighbours: each stage's rate as a cause, and a matrix like
+    """For each transition caused by neighbours: each stage's rate as a cause, and a matrix like
     `spontaneous` for one unit of that pressure."""
     infected: Floats
 
@@ -60,8 +60,8 @@ def infection_of_first(stages: Stages, closure: str = "") -> tuple[Floats, Float
     ] if entries else np.eye(size)[1]
 
 
-def _length(flow: Flow, name: str) -> int:
-    wait = flow.wait
+def _length(transition: Transition, name: str) -> int:
+    wait = transition.wait
     if wait.kind == "exponential":
         return 1
     if (
@@ -71,33 +71,37 @@ def _length(flow: Flow, name: str) -> int:
     ):
         return round(wait.shape)
     raise InputError(
-        f"differential equations cannot hold the {wait.kind} stay in {name} exactly. They take an "
-        f"exponential stay, or a gamma one with a whole shape up to {_MOST_STAGES}."
+        f"differential equations cannot hold the {wait.kind} duration in {name} exactly. They "
+        f"take an exponential duration, or a gamma one with a whole shape up to {_MOST_STAGES}."
     )
 
 
 def expand(model: CompartmentModel) -> Stages:
     lengths = []
     for at, name in enumerate(model.names):
-        chains = [length for flow in model.exits(at) if (length := _length(flow, name)) > 1]
+        chains = [
+            length for transition in model.exits(at) if (length := _length(transition, name)) > 1
+        ]
         if len(chains) > 1:
-            raise InputError(f"differential equations take one gamma stay out of {name}, not two")
+            raise InputError(
+                f"differential equations take one gamma duration out of {name}, not two"
+            )
         lengths.append(max(chains, default=1))
     compartment = np.repeat(np.arange(len(lengths)), lengths)
     starts, size = np.cumsum([0, *lengths]), len(compartment)
     spontaneous, contacts = np.zeros((size, size)), []
-    for flow in model.flows:
-        change, chain = np.zeros((size, size)), _length(flow, "")
-        stages = range(starts[flow.source], starts[flow.source + 1])
+    for transition in model.transitions:
+        change, chain = np.zeros((size, size)), _length(transition, "")
+        stages = range(starts[transition.source], starts[transition.source + 1])
         for stage in stages:
             change[stage, stage] = -chain
             if chain > 1 and stage != stages[-1]:
                 change[stage + 1, stage] = chain
             else:
-                for target, share in flow.outcomes:
+                for target, share in transition.outcomes:
                     change[starts[target], stage] = chain * share
-        if flow.by is None:
-            spontaneous += flow.rate * change
+        if transition.by is None:
+            spontaneous += transition.rate * change
         else:
-            contacts.append((flow.rate * (compartment == flow.by), change))
+            contacts.append((transition.rate * (compartment == transition.by), change))
     return Stages(compartment, spontaneous, contacts, np.isin(compartment, model.infected) * 1.0)

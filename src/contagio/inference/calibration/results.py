@@ -31,18 +31,18 @@ class Checks(NamedTuple):
     summaries: pd.DataFrame
 
 
-def calibration_outlines(
+def calibration_schemas(
     calibration: Calibration, scoring: Scoring, keys: tuple[str, ...], summary: list[str]
 ) -> dict[str, Table]:
     names = list(calibration.parameters)
     estimates = [column for name in names for column in estimate_columns(name)]
     return {
-        "summary": Table.outline([], [*estimates, *_ERRORS, "status", "note"]),
-        "parameters": Table.outline({"parameter": names}, _OF_PARAMETERS),
-        "samples": Table.outline(["sample"], [*names, *_OF_SAMPLES]),
-        "rounds": Table.outline(["round"], ["samples", "best_error", "accepted_error"]),
-        "checks": Table.outline(["check"], ["error", *filter(None, [scoring.best_of]), *summary]),
-        "predictions": Table.outline(["column", *keys], BAND_COLUMNS),
+        "summary": Table.schema([], [*estimates, *_ERRORS, "status", "note"]),
+        "parameters": Table.schema({"parameter": names}, _OF_PARAMETERS),
+        "samples": Table.schema(["sample"], [*names, *_OF_SAMPLES]),
+        "rounds": Table.schema(["round"], ["samples", "best_error", "accepted_error"]),
+        "checks": Table.schema(["check"], ["error", *filter(None, [scoring.best_of]), *summary]),
+        "predictions": Table.schema(["column", *keys], BAND_COLUMNS),
     }
 
 

@@ -12,8 +12,8 @@ from contagio.base.arrays import Floats
 from contagio.base.errors import InputError, listing, look_up, under, unknown
 from contagio.base.options import Conditions, Names, Options
 from contagio.base.table import Table
-from contagio.base.tabular.sheet import SheetOptions, plain_name, read_sheet
-from contagio.base.tabular.values import is_missing, is_number
+from contagio.io.tabular.sheet import SheetOptions, plain_name, read_sheet
+from contagio.io.tabular.values import is_missing, is_number
 
 
 class Scoring(Options):
@@ -84,8 +84,8 @@ def settle(scoring: Scoring, data: pd.DataFrame, tables: Mapping[str, Table]) ->
     if scoring.best_of:
         look_up("column", scoring.best_of, dict.fromkeys(set(table.keys) - set(named)), "best_of")
     if loose := set(table.keys) - {*named, *scoring.rows, scoring.best_of}:
-        mend = "add that column, or name it in rows or best_of"
-        raise InputError(f"the rows of {part} are told apart by {listing(loose)}; {mend}", "data")
+        fix = "add that column, or name it in rows or best_of"
+        raise InputError(f"the rows of {part} are told apart by {listing(loose)}; {fix}", "data")
     if scoring.distance == "likelihood" and len(columns) > 1:
         raise InputError("likelihood takes one column of counts", "column")
     return scoring.model_copy(update={"table": part, "column": columns})
@@ -151,8 +151,8 @@ class Scorer:
         for name in self.names if not self.sparse else ():
             if name not in row_of:
                 row = ", ".join(map(" ".join, zip(self.keys, name, strict=True))) or "them"
-                mend = "; set until and curve_step in the simulation" * ("time" in self.keys)
-                problem = f"the simulated table {self.scoring.table} has no row for {row}{mend}"
+                fix = "; set until and curve_step in the simulation" * ("time" in self.keys)
+                problem = f"the simulated table {self.scoring.table} has no row for {row}{fix}"
                 raise InputError(problem, "data")
 
     def _error(self, predicted: Floats, total: float) -> float:

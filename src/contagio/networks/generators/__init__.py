@@ -2,8 +2,8 @@
 
 from contagio.networks.generators.activity_closure import ActivityClosure
 from contagio.networks.generators.activity_driven import ActivityDriven
+from contagio.networks.generators.affiliation import Affiliation
 from contagio.networks.generators.barabasi_albert import BarabasiAlbert
-from contagio.networks.generators.casts import Casts
 from contagio.networks.generators.complete import Complete
 from contagio.networks.generators.configuration import Configuration, RandomRegular
 from contagio.networks.generators.erdos_renyi import ErdosRenyi
@@ -22,7 +22,7 @@ GENERATORS: dict[str, type[Family]] = {
     "activity_closure": ActivityClosure,
     "activity_driven": ActivityDriven,
     "barabasi_albert": BarabasiAlbert,
-    "casts": Casts,
+    "casts": Affiliation,
     "complete": Complete,
     "configuration": Configuration,
     "erdos_renyi": ErdosRenyi,

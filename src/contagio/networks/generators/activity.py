@@ -56,7 +56,7 @@ class Active(Family):
     def draw_activity(self, rng: np.random.Generator) -> dict[str, Array]:
         """The node attribute `activity`, unless the keys say nothing of it."""
         if self.activity:
-            drawn = self.activity.law().sample(rng, self.nodes)
+            drawn = self.activity.scaled().sample(rng, self.nodes)
             return {"activity": np.maximum(drawn, _LEAST_ACTIVITY)}
         if self.activity_exponent is None:
             return {}
@@ -68,7 +68,7 @@ class Active(Family):
         if not self.activity and self.activity_exponent is None:
             return np.ones(1), np.ones(1)
         below = 1 - np.linspace(1, 0, 2 * count + 1) ** 3
-        quantiles = self.activity.law().quantiles if self.activity else self._power_law_quantiles
+        quantiles = self.activity.scaled().quantiles if self.activity else self._power_law_quantiles
         return np.maximum(quantiles(below[1::2]), _LEAST_ACTIVITY), np.diff(below[::2])
 
     def _power_law_quantiles(self, shares: Floats) -> Floats:

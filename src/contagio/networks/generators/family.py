@@ -17,7 +17,7 @@ class Drawn(NamedTuple):
     links: Ints
     attributes: dict[str, Array]
     kinds: Ints | None = None
-    """Each link's position in its family's `kind_names`."""
+    """Each link's position in its family's `layer_names`."""
     weights: Floats | None = None
     times: Array | None = None
     """When each link was made. A link that is listed again has several contacts."""
@@ -64,7 +64,7 @@ class Family(Options):
     def has_weights(self) -> bool:
         return False
 
-    def kind_names(self) -> tuple[str, ...]:
+    def layer_names(self) -> tuple[str, ...]:
         """The kinds that its links have, if any."""
         return ()
 

@@ -65,7 +65,7 @@ class Lattice(Family):
             raise InputError("needs two dimensions of at least 5 nodes", "opinion_links")
         return self
 
-    def kind_names(self) -> tuple[str, ...]:
+    def layer_names(self) -> tuple[str, ...]:
         return ("personal", "opinion") if self.opinion_links else ()
 
     def example_attributes(self) -> dict[str, Array]:

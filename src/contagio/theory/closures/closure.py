@@ -58,8 +58,8 @@ class Closure(Options):
             "immune": epidemic.immune,
             "import_rate": epidemic.import_rate,
             "vaccinate": epidemic.vaccine_moves(model),
-            "stays that are not exponential": any(
-                f.wait.kind != "exponential" for f in model.flows
+            "durations that are not exponential": any(
+                f.wait.kind != "exponential" for f in model.transitions
             ),
             "time_step": epidemic.time_step,
             "weighted": epidemic.weighted,
@@ -85,6 +85,8 @@ class Rates:
 
     @classmethod
     def of(cls, model: CompartmentModel) -> "Rates":
-        transmission = sum(flow.rate for flow in model.flows if flow.by is not None)
-        recovery = sum(flow.rate for flow in model.flows if flow.by is None)
+        transmission = sum(
+            transition.rate for transition in model.transitions if transition.by is not None
+        )
+        recovery = sum(transition.rate for transition in model.transitions if transition.by is None)
         return cls(transmission, recovery, model.turnover_rate, "R" in model.names)

@@ -15,7 +15,7 @@ class EdgeBased(Closure):
     For any model in which the susceptible have one way out, by infection, and no way back.
     """
 
-    features = ("immune", "stays that are not exponential")
+    features = ("immune", "durations that are not exponential")
     gives_offspring = True
 
     def check(self, name: str, epidemic: Epidemic) -> None:

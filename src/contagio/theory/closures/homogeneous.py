@@ -12,7 +12,13 @@ from contagio.theory.stages import expand
 class Homogeneous(Closure):
     """Everyone meets everyone, with β = τ⟨k⟩. For any model."""
 
-    features = ("immune", "turnover", "import_rate", "vaccinate", "stays that are not exponential")
+    features = (
+        "immune",
+        "turnover",
+        "import_rate",
+        "vaccinate",
+        "durations that are not exponential",
+    )
 
     def check(self, name: str, epidemic: Epidemic) -> None:
         super().check(name, epidemic)

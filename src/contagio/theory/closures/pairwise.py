@@ -142,7 +142,7 @@ class CompactPairwise(Closure):
     For any model in which infection is the only way out of the first compartment.
     """
 
-    features = ("immune", "turnover", "stays that are not exponential")
+    features = ("immune", "turnover", "durations that are not exponential")
 
     def check(self, name: str, epidemic: Epidemic) -> None:
         super().check(name, epidemic)

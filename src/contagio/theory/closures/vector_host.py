@@ -39,7 +39,12 @@ class VectorHost(Closure):
     ) -> Equations:
         vectors, nodes = epidemic.vectors, population.nodes
         assert vectors
-        direct = replace(model, flows=tuple(flow for flow in model.flows if not flow.bite))
+        direct = replace(
+            model,
+            transitions=tuple(
+                transition for transition in model.transitions if not transition.bite
+            ),
+        )
         people, stages = Homogeneous().equations(direct, population, epidemic), expand(direct)
         infectious = stages.compartment == model.index
         first = stages.first(model.infected[0])

@@ -13,21 +13,21 @@ import pandas as pd
 from contagio.base.errors import InputError, listing, under
 from contagio.base.estimates import is_uncertainty
 from contagio.base.table import Table
-from contagio.base.tabular.delimited import SheetOptions
-from contagio.dynamics.processes import process_kind
-from contagio.inference.calibration.results import TAKEN_NAMES, calibration_outlines
+from contagio.inference.calibration.results import TAKEN_NAMES, calibration_schemas
 from contagio.inference.calibration.rounds import Calibration, Round
 from contagio.inference.calibration.target import Scoring, as_target, read_target, settle
+from contagio.io.tabular.delimited import SheetOptions
 from contagio.networks.generation import parse_family
+from contagio.processes.registry import process_kind
 from contagio.topology.description import MEASURES
 from contagio.workflow.planning.context import Context, PlannedPoint
 from contagio.workflow.planning.fitted import PlannedCalibration
 from contagio.workflow.planning.inputs import fit_data
 from contagio.workflow.planning.networks import PlannedNetwork, seed_of
 from contagio.workflow.planning.simulations import labels_table
-from contagio.workflow.planning.topology import add_topology, topology_outlines
-from contagio.workflow.steps.parts import SUMMARY
-from contagio.workflow.steps.subject import Subject
+from contagio.workflow.planning.topology import add_topology, topology_schemas
+from contagio.workflow.steps.calibrated_model import CalibratedModel
+from contagio.workflow.steps.stored_tables import SUMMARY
 from contagio.workflow.study.entries import CalibrationEntry, refuse_unknown, split_entry
 
 _REPORTED_BOUNDS = ("extinction_probability_low", "extinction_probability_high")
@@ -56,8 +56,8 @@ def plan_calibration(context: Context, name: str) -> PlannedCalibration:
         raise InputError(problem, "parameters", parameter)
     for key in rest if not isinstance(entry.data, str) else ():
         raise InputError("is for reading a file of data; remove it", key)
-    subject, network, tables = _subject(context, entry, calibration)
-    cost = _mean_cost(calibration, subject, network)
+    calibrated, network, tables = _calibrated(context, entry, calibration)
+    cost = _mean_cost(calibration, calibrated, network)
     text, path, sha256 = fit_data(context, entry.data)
     inputs: list[str] | None = []
     if text:
@@ -70,12 +70,12 @@ def plan_calibration(context: Context, name: str) -> PlannedCalibration:
     else:
         scoring, target = _scoring_of_match(scoring, tables), None
         keys = tables[str(scoring.table)].keys
-    if subject.simulation is None:
-        subject.measures = _measures_for(scoring)
-        tables = topology_outlines(subject.measures, pooled=False)
+    if calibrated.simulation is None:
+        calibrated.measures = _measures_for(scoring)
+        tables = topology_schemas(calibrated.measures, pooled=False)
     if entry.match:
         observed = _one_network(context, entry.match, "match")
-        parameters = {"measures": subject.measures, "seed": subject.seed}
+        parameters = {"measures": calibrated.measures, "seed": calibrated.seed}
         topology = [add_topology(context, parameters, observed, a) for a in observed.addresses[:1]]
         inputs = topology or None
     names = list(map(str, tables[SUMMARY].frame))
@@ -83,10 +83,10 @@ def plan_calibration(context: Context, name: str) -> PlannedCalibration:
     shared = {"scoring": scoring.dump(), "target": target}
     address = None
     if inputs is not None and network.addresses:
-        stored = [] if subject.network else network.addresses[:1]
-        common = shared | {"subject": asdict(subject), "summary": summary}
+        stored = [] if calibrated.network else network.addresses[:1]
+        common = shared | {"calibrated": asdict(calibrated), "summary": summary}
         rounds = _plan_rounds(
-            context, calibration, subject, network, common, [*inputs, *stored], cost
+            context, calibration, calibrated, network, common, [*inputs, *stored], cost
         )
         searching = [
             each for round_, batches in rounds if round_.kind == "search" for each in batches
@@ -98,10 +98,10 @@ def plan_calibration(context: Context, name: str) -> PlannedCalibration:
             seconds=0.2 + 2e-5 * calibration.samples,
             origin=context.origin(),
         )
-    parts = calibration_outlines(calibration, scoring, keys, summary)
+    parts = calibration_schemas(calibration, scoring, keys, summary)
     context.gather(name, [PlannedPoint({}, address, parts)])
     typical = calibration.changes(calibration.landmarks()[0])
-    of_network = [key for key in typical if subject.is_of_network(key)]
+    of_network = [key for key in typical if calibrated.is_of_network(key)]
     return PlannedCalibration(address, typical, of_network, path, sha256)
 
 
@@ -114,37 +114,39 @@ def _only(points: list[Any], where: Mapping[str, Any] | None, key: str) -> Any:
     chosen = labels.matches(where or {}, "where")
     if chosen.sum() != 1:
         by = listing(labels.varying_keys())
-        mend = "give it an entry of its own" if where is None else f"choose one by {by}, in where"
-        raise InputError(f"needs one point, and there are {chosen.sum()}; {mend}", key)
+        fix = "give it an entry of its own" if where is None else f"choose one by {by}, in where"
+        raise InputError(f"needs one point, and there are {chosen.sum()}; {fix}", key)
     return points[int(chosen.to_numpy().argmax())]
 
 
-def _subject(
+def _calibrated(
     context: Context, entry: CalibrationEntry, calibration: Calibration
-) -> tuple[Subject, PlannedNetwork, Mapping[str, Table]]:
-    """With its network as the study has it, and the outlines of its tables."""
-    subject = Subject(None, None, [], seed_of(context, entry))
+) -> tuple[CalibratedModel, PlannedNetwork, Mapping[str, Table]]:
+    """With its network as the study has it, and the schemas of its tables."""
+    calibrated = CalibratedModel(None, None, [], seed_of(context, entry))
     if entry.simulation:
         points = context.planned("simulations", entry.simulation, "simulation")
         point = _only(points, entry.where, "simulation")
         if {"after", "fitted"} & set(context.study.simulations[entry.simulation]):
             raise InputError("one with after or fitted cannot be calibrated", "simulation")
-        network, tables = point.network, point.simulation.outlines([])
+        network, tables = point.network, point.simulation.schemas([])
         unused = ("replicates", "first_replicate")
-        subject.simulation = {k: v for k, v in point.simulation.dump().items() if k not in unused}
+        calibrated.simulation = {
+            k: v for k, v in point.simulation.dump().items() if k not in unused
+        }
     else:
         network = _one_network(context, str(entry.network), "network", entry.where)
-        tables = topology_outlines(list(MEASURES), pooled=False)
+        tables = topology_schemas(list(MEASURES), pooled=False)
         tables = {part: tables[part] for part in (SUMMARY, "degrees")}
     varied = [*calibration.changes(calibration.landmarks()[0]), *calibration.check_with]
-    if any(map(subject.is_of_network, varied)):
+    if any(map(calibrated.is_of_network, varied)):
         task = context.graph.tasks[network.addresses[0]] if network.addresses else None
         if not task or task.inputs or "generator" not in task.parameters:
             problem = "only a generator without match or fitted has parameters to calibrate"
             raise InputError(problem, "parameters")
         # graph-tool would take a new process for each.
-        subject.network = task.parameters | {"engine": "native", "graph_tool": None}
-    return subject, network, tables
+        calibrated.network = task.parameters | {"engine": "native", "graph_tool": None}
+    return calibrated, network, tables
 
 
 def _scoring_of_match(scoring: Scoring, tables: Mapping[str, Table]) -> Scoring:
@@ -182,7 +184,7 @@ def _blaming_the_fit(calibration: Calibration, changes: Mapping[str, Any]) -> It
 
 def _cost(
     calibration: Calibration,
-    subject: Subject,
+    calibrated: CalibratedModel,
     network: PlannedNetwork,
     point: Any,
     more: Mapping[str, Any] | None = None,
@@ -191,26 +193,26 @@ def _cost(
     changes = calibration.changes(point) | dict(more or {})
     nodes, links, generating, megabytes = network.nodes, network.links, 0.0, network.megabytes
     with _blaming_the_fit(calibration, changes):
-        if subject.network:
-            family = parse_family(subject.network["generator"], subject.options(changes))
+        if calibrated.network:
+            family = parse_family(calibrated.network["generator"], calibrated.options(changes))
             (nodes, links), (generating, megabytes) = family.size(), family.cost("native")
-        if subject.simulation is None:
+        if calibrated.simulation is None:
             each = generating + 1e-7 * links
             return _Cost(_SECONDS_PER_TRIAL + calibration.replicates * each, 0, 2 * megabytes)
-        seconds, working, kept = subject.process(changes).cost(nodes, links)
+        seconds, working, kept = calibrated.process(changes).cost(nodes, links)
     megabytes += working + kept * calibration.replicates
     return _Cost(_SECONDS_PER_TRIAL + calibration.replicates * seconds, generating, megabytes)
 
 
 def _mean_cost(
     calibration: Calibration,
-    subject: Subject,
+    calibrated: CalibratedModel,
     network: PlannedNetwork,
     more: Mapping[str, Any] | None = None,
 ) -> _Cost:
     """The mean time, since a few costly samples may outweigh the rest; and the most memory."""
     extremes, usual = (
-        [_cost(calibration, subject, network, point, more) for point in points]
+        [_cost(calibration, calibrated, network, point, more) for point in points]
         for points in (calibration.landmarks(), calibration.scatter()[:_COSTED_POINTS])
     )
     return _Cost(
@@ -220,10 +222,10 @@ def _mean_cost(
     )
 
 
-def _distinct_networks(calibration: Calibration, subject: Subject) -> float:
+def _distinct_networks(calibration: Calibration, calibrated: CalibratedModel) -> float:
     count = 1.0
     for name, prior in calibration.parameters.items():
-        if any(map(subject.is_of_network, prior.key or [name])):
+        if any(map(calibrated.is_of_network, prior.key or [name])):
             count *= prior.between[1] - prior.between[0] + 1 if prior.integer else math.inf
     return count
 
@@ -231,7 +233,7 @@ def _distinct_networks(calibration: Calibration, subject: Subject) -> float:
 def _plan_rounds(
     context: Context,
     calibration: Calibration,
-    subject: Subject,
+    calibrated: CalibratedModel,
     network: PlannedNetwork,
     common: dict[str, Any],
     inputs: list[str],
@@ -240,8 +242,8 @@ def _plan_rounds(
     rounds: list[tuple[Round, list[str]]] = []
     for round_ in calibration.schedule():
         if round_.kind == "checks" and calibration.check_with:
-            cost = _mean_cost(calibration, subject, network, calibration.check_with)
-        networks = min(_distinct_networks(calibration, subject), round_.trials)
+            cost = _mean_cost(calibration, calibrated, network, calibration.check_with)
+        networks = min(_distinct_networks(calibration, calibrated), round_.trials)
         each = cost.seconds + cost.network_seconds * networks / round_.trials
         # At least two, since any machine has two cores to keep busy.
         count = max(math.ceil(round_.trials * each / _SECONDS_PER_BATCH), 2)
@@ -255,7 +257,9 @@ def _plan_rounds(
                 [*inputs, *(rounds[-1][1] if rounds else [])],
                 seconds=0.1 + cost.network_seconds + each * (part[1] - part[0]),
                 megabytes=cost.megabytes,
-                process=process_kind(subject.simulation["model"]) if subject.simulation else None,
+                process=process_kind(calibrated.simulation["model"])
+                if calibrated.simulation
+                else None,
                 origin=context.origin(),
             )
             for part in pairwise(edges)

@@ -12,7 +12,7 @@ from contagio.base.table import Table
 from contagio.networks.generation import EngineChoice
 from contagio.report.claims import Scale
 from contagio.report.wording import describe_labels
-from contagio.workflow.steps.parts import SUMMARY
+from contagio.workflow.steps.stored_tables import SUMMARY
 from contagio.workflow.steps.table import label_and_stack, with_paired_differences
 from contagio.workflow.store import Store
 from contagio.workflow.study.document import Document
@@ -123,7 +123,7 @@ class Context:
     ) -> None:
         """Plan an entry's tables from its points."""
 
-        def outlines(points: Sequence[PlannedPoint]) -> dict[str, Table]:
+        def schemas(points: Sequence[PlannedPoint]) -> dict[str, Table]:
             parts = dict.fromkeys(part for point in points for part in point.parts)
             tables = {
                 part: label_and_stack(
@@ -138,8 +138,8 @@ class Context:
         present = [point for point in points if point.address]
         for point in present:
             self.places[_place(name, point.labels), str(point.address)] = None
-        whole = outlines(points)
-        available = whole if len(present) == len(points) else outlines(present)
+        whole = schemas(points)
+        available = whole if len(present) == len(points) else schemas(present)
         described = [{"labels": list(p.labels.items()), "parts": list(p.parts)} for p in present]
         address = None
         if present:

@@ -4,7 +4,7 @@ from typing import Any, get_args
 
 from contagio.base.errors import InputError, look_up, unknown
 from contagio.base.table import Table
-from contagio.dynamics.process import Process
+from contagio.processes.process import Process
 from contagio.report.figures import FIGURES
 from contagio.report.figures.drawing import Drawing, Record
 from contagio.report.figures.figure import Figure
@@ -119,8 +119,8 @@ def _parse(context: Context, keys: dict[str, Any]) -> tuple[str, Figure]:
 def _plan_drawings(context: Context, figures: dict[str, tuple[str, Figure]]) -> None:
     points = {}
     parts = {
-        "nodes": Table.outline([], ["node", "x", "y", "degree"]),
-        "links": Table.outline([], ["x", "y", "x_end", "y_end"]),
+        "nodes": Table.schema([], ["node", "x", "y", "degree"]),
+        "links": Table.schema([], ["x", "y", "x_end", "y_end"]),
     }
     for name, (_, figure) in figures.items():
         with context.entry("figures", name):

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from contagio.base.errors import InputError, under
 from contagio.workflow.planning.context import Context
+from contagio.workflow.steps.calibrated_model import OF_NETWORK
 from contagio.workflow.steps.fitted import changed
-from contagio.workflow.steps.subject import OF_NETWORK
 from contagio.workflow.study.variation import Point
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from contagio.base.errors import InputError, look_up, under, unknown
-from contagio.base.tabular.text import read_bytes
 from contagio.inference.counts import as_text
-from contagio.networks.catalogue import CATALOGUE, data_folder, file_digest
-from contagio.networks.datasets import DATASETS
+from contagio.io.catalogue import CATALOGUE, data_folder, file_digest
+from contagio.io.datasets import DATASETS
+from contagio.io.tabular.text import read_bytes
 from contagio.workflow.bundled import shipped_studies
 from contagio.workflow.planning.context import Context
 from contagio.workflow.study.document import load_document
@@ -50,9 +50,9 @@ def how_to_fetch(context: Context) -> str:
 def missing_file(context: Context, name: str, key: str) -> InputError:
     known = [*(path.name for path in context.document.path.parent.iterdir()), *CATALOGUE]
     nearest = unknown("file", name, known).problem.partition("Did")[2]
-    mend = f"Did{nearest}" if nearest else "Put it in either."
-    mend = f"{how_to_fetch(context)}." if published_as(name) else mend
-    return InputError(f"there is no '{name}' beside the study or in {data_folder()}. {mend}", key)
+    fix = f"Did{nearest}" if nearest else "Put it in either."
+    fix = f"{how_to_fetch(context)}." if published_as(name) else fix
+    return InputError(f"there is no '{name}' beside the study or in {data_folder()}. {fix}", key)
 
 
 def fit_data(context: Context, data: Any) -> tuple[bytes | None, Path | None, str | None]:

@@ -12,8 +12,9 @@ import numpy as np
 
 from contagio.base.cautions import collecting_warnings
 from contagio.base.errors import InputError, listing, look_up
-from contagio.networks.catalogue import CATALOGUE, data_folder, file_digest, lack_of
-from contagio.networks.datasets import DATASETS
+from contagio.io.catalogue import CATALOGUE, data_folder, file_digest, lack_of
+from contagio.io.datasets import DATASETS
+from contagio.io.readers.options import ReadOptions
 from contagio.networks.generation import choose_engine, matched_family, parse_family
 from contagio.networks.generators import GENERATORS
 from contagio.networks.generators.family import Family, Predictable
@@ -23,7 +24,6 @@ from contagio.networks.graph_tool_bridge import (
     how_to_get_graph_tool,
 )
 from contagio.networks.network import Network
-from contagio.networks.readers.options import ReadOptions
 from contagio.networks.storage import load_network
 from contagio.workflow.planning.context import Context
 from contagio.workflow.planning.fitted import with_typical_values
@@ -108,8 +108,8 @@ def _without_links(family: Family) -> Network:
         contact_offsets=None if times is None else offsets[:1],
         contact_times=times,
         attributes=family.example_attributes(),
-        link_kinds=np.zeros(0, np.uint8) if family.kind_names() else None,
-        kind_names=family.kind_names(),
+        link_layers=np.zeros(0, np.uint8) if family.layer_names() else None,
+        layer_names=family.layer_names(),
     )
 
 
@@ -170,8 +170,8 @@ class _Absent(Exception):
 def _locate(context: Context, name: str, key: str) -> Path:
     if path := find_file(context, name):
         return path
-    mend = f". {how_to_fetch(context)}" if published_as(name) else ""
-    raise _Absent(missing_file(context, name, key), f"the file {name} is absent{mend}")
+    fix = f". {how_to_fetch(context)}" if published_as(name) else ""
+    raise _Absent(missing_file(context, name, key), f"the file {name} is absent{fix}")
 
 
 def _dataset_parameters(context: Context, name: str, options: DatasetOptions) -> dict[str, Any]:
@@ -182,9 +182,9 @@ def _dataset_parameters(context: Context, name: str, options: DatasetOptions) ->
         raise InputError("this data set has no contact times; remove it", "time_unit")
     for file in dataset.files:
         if lack := lack_of(file):
-            mend = how_to_fetch(context)
-            error = InputError(f"{data_folder() / file} {lack}. {mend}.", "dataset")
-            raise _Absent(error, f"the data set {name} {lack}. {mend}")
+            fix = how_to_fetch(context)
+            error = InputError(f"{data_folder() / file} {lack}. {fix}.", "dataset")
+            raise _Absent(error, f"the data set {name} {lack}. {fix}")
     parameters = {"dataset": name, "sha256": [CATALOGUE[file].sha256 for file in dataset.files]}
     if dataset.files or dataset.networkx_function:
         return parameters

@@ -3,7 +3,7 @@
 from typing import Any
 
 from contagio.base.errors import InputError
-from contagio.dynamics.epidemics.process import Compartments
+from contagio.processes.epidemics.process import Compartments
 from contagio.workflow.planning.context import Context
 from contagio.workflow.planning.simulations import PlannedSimulation
 

@@ -1,7 +1,7 @@
 """Planning rankings of spreaders."""
 
-from contagio.dynamics.spreaders.settings import Spreading
-from contagio.dynamics.spreaders.tables import ranking_outlines
+from contagio.processes.spreaders.settings import Spreading
+from contagio.processes.spreaders.tables import ranking_schemas
 from contagio.topology.targeting import STRATEGIES
 from contagio.workflow.planning.context import Context, PlannedPoint
 from contagio.workflow.planning.networks import PlannedNetwork, all_networks, seed_of
@@ -38,7 +38,7 @@ def plan_ranking(context: Context, name: str) -> list[PlannedPoint]:
                 labels = network.labels | ({"network_replicate": at} if len(addresses) > 1 else {})
                 planned.append(
                     PlannedPoint(
-                        join_labels(labels, point.labels), address, ranking_outlines(spreading)
+                        join_labels(labels, point.labels), address, ranking_schemas(spreading)
                     )
                 )
     context.gather(name, planned)

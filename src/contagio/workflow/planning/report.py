@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from contagio.base.errors import InputError
-from contagio.networks.catalogue import file_digest
+from contagio.io.catalogue import file_digest
 from contagio.report.wording import placed_warnings
 from contagio.workflow.planning.context import Context
 from contagio.workflow.planning.networks import (
@@ -23,7 +23,7 @@ from contagio.workflow.planning.resolved import (
     simulation_files,
 )
 from contagio.workflow.publishing import is_users_own
-from contagio.workflow.steps.parts import part_of
+from contagio.workflow.steps.stored_tables import part_of
 from contagio.workflow.store import Stamp, stamp_of
 from contagio.workflow.study.entries import FORMAT, TABLE_SECTIONS, Study, is_calibration
 from contagio.workflow.tasks import Task, library_versions

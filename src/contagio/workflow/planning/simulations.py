@@ -14,11 +14,11 @@ import pandas as pd
 from contagio.base.cautions import collecting_warnings
 from contagio.base.errors import InputError, under
 from contagio.base.table import Table
-from contagio.dynamics.epidemics.process import Compartments
-from contagio.dynamics.process import Process
-from contagio.dynamics.processes import parse_process, process_kind
-from contagio.dynamics.simulation import first_start, later_start, start_column
 from contagio.networks.network import Network
+from contagio.processes.epidemics.process import Compartments
+from contagio.processes.process import Process
+from contagio.processes.registry import parse_process, process_kind
+from contagio.processes.simulation import first_start, later_start, start_column
 from contagio.workflow.planning.context import Context, PlannedPoint
 from contagio.workflow.planning.fitted import Fitted, with_typical_values
 from contagio.workflow.planning.inputs import simulation_file, texts_in
@@ -154,7 +154,7 @@ def _check_on(
             return
         if before:
             if simulation.start:
-                runs = before.simulation.outlines([])["runs"]
+                runs = before.simulation.schemas([])["runs"]
                 runs.matches(simulation.start.where, "start", "where")
             end = before.simulation.in_states(network, np.zeros(network.node_count, np.uint8))
             simulation.check(later_start(simulation, before.simulation, end, (0,)))
@@ -239,7 +239,7 @@ def _plan_point(
             megabytes=2 * kept * runs,
             origin=context.origin(),
         )
-    parts = simulation.outlines(columns)
+    parts = simulation.schemas(columns)
     return PlannedSimulation(
         join_labels(labels, point.labels),
         outcome,

@@ -18,7 +18,7 @@ from contagio.workflow.planning.report import PlannedStudy, plan_report
 from contagio.workflow.planning.simulations import plan_simulation
 from contagio.workflow.planning.theory import plan_comparison, plan_fit, plan_mean_field
 from contagio.workflow.planning.topology import plan_topology
-from contagio.workflow.steps.parts import SUMMARY
+from contagio.workflow.steps.stored_tables import SUMMARY
 from contagio.workflow.store import Store
 from contagio.workflow.study.document import load_document
 from contagio.workflow.study.entries import TABLE_SECTIONS, Study, is_calibration

@@ -25,7 +25,7 @@ from contagio.workflow.planning.networks import (
     seed_of,
 )
 from contagio.workflow.planning.simulations import join_labels, labels_table, on_networks
-from contagio.workflow.steps.parts import SUMMARY
+from contagio.workflow.steps.stored_tables import SUMMARY
 from contagio.workflow.study.entries import (
     Cell,
     FitEntry,
@@ -155,7 +155,7 @@ def _cells(
     return cells
 
 
-def _outlines(
+def _schemas(
     theory: Theory, simulated: bool, fit: PlannedFit | None, dated: bool
 ) -> dict[str, Table]:
     columns = solution_columns(theory)
@@ -170,7 +170,7 @@ def _outlines(
         if dated:
             columns = {part: (keys, ["date", *rest]) for part, (keys, rest) in columns.items()}
     columns = columns | {SUMMARY: ([], list(dict.fromkeys([*summary, "status", "note"])))}
-    return {part: Table.outline(*names) for part, names in columns.items()}
+    return {part: Table.schema(*names) for part, names in columns.items()}
 
 
 def _plan_point(
@@ -195,7 +195,7 @@ def _plan_point(
         raise InputError(f"the network {labels['network']} has no links, so no closure applies")
     if not case.network:
         theory.closure.check_population(kind, populate(statistics, theory.epidemic, 0))
-    parts = _outlines(
+    parts = _schemas(
         theory, bool(entry.simulation), fit, bool(parameters.get("counts", {}).get("days"))
     )
     networks = case.network.addresses if case.network else []

@@ -10,23 +10,23 @@ from contagio.topology.description import MEASURES
 from contagio.workflow.planning.context import Context, PlannedPoint
 from contagio.workflow.planning.networks import PlannedNetwork, all_networks, seed_of
 from contagio.workflow.steps.expected_degrees import EXPECTED
-from contagio.workflow.steps.parts import SUMMARY
+from contagio.workflow.steps.stored_tables import SUMMARY
 from contagio.workflow.study.entries import NetworkEntry, split_entry
 
 
-def topology_outlines(names: list[str], *, pooled: bool) -> dict[str, Table]:
+def topology_schemas(names: list[str], *, pooled: bool) -> dict[str, Table]:
     measures = [MEASURES[name] for name in names]
     columns = ["nodes", "edges", *(column for each in measures for column in each.columns)]
     if pooled:
         columns = with_intervals(*(column for column in columns if not column.endswith("_se")))
     by_degree = [column for each in measures for column in each.by_degree]
     parts = {
-        SUMMARY: Table.outline([], columns),
-        "degrees": Table.outline(["degree"], ["nodes", "share", "share_at_least", *by_degree]),
+        SUMMARY: Table.schema([], columns),
+        "degrees": Table.schema(["degree"], ["nodes", "share", "share_at_least", *by_degree]),
     }
     for each in measures:
         parts |= {
-            part: Table.outline([*["network_replicate"] * pooled, key], values)
+            part: Table.schema([*["network_replicate"] * pooled, key], values)
             for part, (key, *values) in each.tables.items()
         }
     return parts
@@ -44,7 +44,7 @@ def add_topology(
 
 def _measured(context: Context, network: PlannedNetwork) -> PlannedPoint:
     entry, _ = split_entry(NetworkEntry, context.study.networks[network.labels["network"]])
-    parts = topology_outlines(entry.measure_names(), pooled=entry.replicates > 1)
+    parts = topology_schemas(entry.measure_names(), pooled=entry.replicates > 1)
     for check in (MEASURES[name].check for name in entry.measure_names()):
         if check and network.preview:
             with context.entry("networks", network.labels["network"]):
@@ -68,7 +68,7 @@ def plan_topology(context: Context) -> None:
 
 def _with_theory(context: Context, network: PlannedNetwork, point: PlannedPoint) -> PlannedPoint:
     measured = point.parts["degrees"].frame.columns[1:]
-    parts = {**point.parts, "degrees": Table.outline(["degree"], [*measured, *EXPECTED])}
+    parts = {**point.parts, "degrees": Table.schema(["degree"], [*measured, *EXPECTED])}
     if not point.address:
         return PlannedPoint(point.labels, None, parts)
     drawn = context.graph.tasks[network.addresses[0]]
@@ -82,5 +82,5 @@ def _with_theory(context: Context, network: PlannedNetwork, point: PlannedPoint)
         seconds=0.1 + 1e-6 * network.links,
     )
     if family.has_limit():
-        parts["limit"] = Table.outline(["degree"], ["share"])
+        parts["limit"] = Table.schema(["degree"], ["share"])
     return PlannedPoint(point.labels, address, parts)

@@ -1,6 +1,6 @@
 from contagio.report.analyses import Analysis
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import SUMMARY, named_tables
+from contagio.workflow.steps.stored_tables import SUMMARY, named_tables
 from contagio.workflow.steps.table import save_tables
 
 

@@ -12,7 +12,7 @@ from contagio.inference.calibration.sampling import joined
 from contagio.inference.calibration.target import Scoring
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.fitted import BEST_POINT
-from contagio.workflow.steps.parts import load_part, save_parts
+from contagio.workflow.steps.stored_tables import load_part, save_parts
 from contagio.workflow.steps.trials import accepted_before, load_trials, target_of
 
 

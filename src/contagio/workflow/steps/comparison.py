@@ -1,6 +1,6 @@
 from contagio.report.comparison import Comparison
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import named_tables
+from contagio.workflow.steps.stored_tables import named_tables
 from contagio.workflow.steps.table import save_tables
 
 

@@ -8,7 +8,7 @@ from contagio.networks.generators import GENERATORS
 from contagio.networks.generators.family import Predictable
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.fitted import with_fitted
-from contagio.workflow.steps.parts import load_part, save_parts
+from contagio.workflow.steps.stored_tables import load_part, save_parts
 
 EXPECTED = ["expected_share", "expected_share_at_least"]
 # Ten to a decade, and far beyond any real network, since a tail may settle slowly.

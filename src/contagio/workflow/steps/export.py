@@ -1,4 +1,4 @@
-from contagio.networks.export import WRITERS
+from contagio.io.export import WRITERS
 from contagio.networks.storage import load_network
 from contagio.workflow.steps import Work
 

@@ -3,7 +3,7 @@ import json
 from contagio.report.figures import FIGURES
 from contagio.report.figures.canvas import new_canvas
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import named_tables
+from contagio.workflow.steps.stored_tables import named_tables
 
 
 def run(work: Work) -> None:

@@ -1,7 +1,7 @@
 from contagio.networks.storage import load_network
 from contagio.topology.layout import lay_out
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import save_parts
+from contagio.workflow.steps.stored_tables import save_parts
 
 
 def run(work: Work) -> None:

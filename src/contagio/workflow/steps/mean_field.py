@@ -17,7 +17,7 @@ from contagio.theory.population import Statistics, populate
 from contagio.theory.problem import Problem, Theory
 from contagio.theory.solution import Solution, describe_solution
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import SUMMARY, named_tables, save_parts
+from contagio.workflow.steps.stored_tables import SUMMARY, named_tables, save_parts
 
 
 class NoResult(ArithmeticError):

@@ -2,15 +2,15 @@ from pathlib import Path
 from typing import Any
 
 from contagio.base.errors import InputError
+from contagio.io.catalogue import file_digest
+from contagio.io.datasets import DATASETS, load_dataset
+from contagio.io.readers.node_table import NodeTableOptions, join_node_table
+from contagio.io.reading import read_network
 from contagio.networks.assembly import largest_component
-from contagio.networks.catalogue import file_digest
-from contagio.networks.datasets import DATASETS, load_dataset
 from contagio.networks.generation import draw_network, matched_family, parse_family
 from contagio.networks.generators import GENERATORS
 from contagio.networks.graph_tool_bridge import find_graph_tool
 from contagio.networks.network import Network
-from contagio.networks.readers.node_table import NodeTableOptions, join_node_table
-from contagio.networks.reading import read_network
 from contagio.networks.storage import load_network, save_network
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.fitted import with_fitted

@@ -3,12 +3,12 @@
 from contagio.base.cautions import warn
 from contagio.base.packing import save_arrays
 from contagio.base.table import Table
-from contagio.dynamics.outcome import Source, outcome_tables, stored_arrays, warnings_of
-from contagio.dynamics.simulation import NO_START
 from contagio.networks.storage import load_network
+from contagio.processes.outcome import Source, outcome_tables, stored_arrays, warnings_of
+from contagio.processes.simulation import NO_START
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import SUMMARY, save_parts
 from contagio.workflow.steps.simulation import load_batches, process_of
+from contagio.workflow.steps.stored_tables import SUMMARY, save_parts
 
 
 def run(work: Work) -> None:
@@ -17,9 +17,9 @@ def run(work: Work) -> None:
     ranges = work.inputs[count : len(work.inputs) - bool(work.parameters.get("fitted"))]
     batches = [batch for folder in ranges for batch in load_batches(folder)]
     if not batches:
-        outlines = process.outlines(work.parameters["origins"])
-        tables = {part: Table(each.frame[:0], each.keys) for part, each in outlines.items()}
-        tables[SUMMARY] = Table(outlines[SUMMARY].frame.assign(replicates=0))
+        schemas = process.schemas(work.parameters["origins"])
+        tables = {part: Table(each.frame[:0], each.keys) for part, each in schemas.items()}
+        tables[SUMMARY] = Table(schemas[SUMMARY].frame.assign(replicates=0))
         save_parts(tables, work.folder)
         warn(NO_START)
         return

@@ -4,11 +4,11 @@ import json
 
 import numpy as np
 
-from contagio.dynamics.epidemics.playback import play
-from contagio.dynamics.epidemics.process import Compartments
 from contagio.networks.assembly import subnetwork
 from contagio.networks.network import link_arcs, tails
 from contagio.networks.storage import load_network
+from contagio.processes.epidemics.playback import play
+from contagio.processes.epidemics.process import Compartments
 from contagio.topology.layout import lay_out
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.simulation import process_of

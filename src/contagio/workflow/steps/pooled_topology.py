@@ -7,7 +7,7 @@ import numpy as np
 from contagio.base.estimates import estimate
 from contagio.base.table import Table, stack
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import SUMMARY, load_part, save_parts
+from contagio.workflow.steps.stored_tables import SUMMARY, load_part, save_parts
 
 _SIGNED = ("assortativity", "modularity", "closing_z_score")
 

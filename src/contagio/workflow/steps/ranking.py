@@ -1,10 +1,10 @@
 from contagio.base.cautions import warn
 from contagio.base.packing import load_arrays
-from contagio.dynamics.spreaders.settings import Spreading
-from contagio.dynamics.spreaders.tables import Spreaders, ranking_tables
 from contagio.networks.storage import load_network
+from contagio.processes.spreaders.settings import Spreading
+from contagio.processes.spreaders.tables import Spreaders, ranking_tables
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import save_parts
+from contagio.workflow.steps.stored_tables import save_parts
 
 
 def run(work: Work) -> None:

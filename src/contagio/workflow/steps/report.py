@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from contagio.base.table import Table
+from contagio.io.spreadsheet import write_csv
 from contagio.report.claims import COLUMNS, Claim
 from contagio.report.page import ShownFigure, report_page, tally
-from contagio.report.spreadsheet import write_csv
 from contagio.report.wording import describe_labels, phrase, placed_warnings
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import named_tables
+from contagio.workflow.steps.stored_tables import named_tables
 from contagio.workflow.store import stored_warnings
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from contagio.base.packing import load_arrays, save_arrays
-from contagio.dynamics.outcome import Origin
-from contagio.dynamics.process import Process
-from contagio.dynamics.processes import parse_process, process_kind
-from contagio.dynamics.simulation import first_start, later_starts, run_from
-from contagio.dynamics.threads import Batch
 from contagio.networks.storage import load_network
+from contagio.processes.outcome import Origin
+from contagio.processes.process import Process
+from contagio.processes.registry import parse_process, process_kind
+from contagio.processes.simulation import first_start, later_starts, run_from
+from contagio.processes.threads import Batch
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.fitted import with_fitted
 

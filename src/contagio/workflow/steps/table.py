@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from contagio.base.table import Table, stack
+from contagio.io.spreadsheet import write_csv
 from contagio.report.analyses.arithmetic import Difference
 from contagio.report.analyses.rows import Aggregate
-from contagio.report.spreadsheet import write_csv
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import SUMMARY, load_part, save_parts
+from contagio.workflow.steps.stored_tables import SUMMARY, load_part, save_parts
 
 _UNPAIRED = ("major", "capped", "peak_time", "duration")
 

@@ -3,7 +3,7 @@ from contagio.networks.storage import load_network
 from contagio.topology.description import measure_network
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.network import build
-from contagio.workflow.steps.parts import SUMMARY, save_parts
+from contagio.workflow.steps.stored_tables import SUMMARY, save_parts
 
 
 def run(work: Work) -> None:

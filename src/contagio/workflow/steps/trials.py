@@ -14,8 +14,8 @@ from contagio.inference.calibration.sampling import Accepted, Trials, accept, jo
 from contagio.inference.calibration.target import Scorer, Scoring
 from contagio.networks.storage import load_network
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.parts import SUMMARY, load_part
-from contagio.workflow.steps.subject import Subject
+from contagio.workflow.steps.calibrated_model import CalibratedModel
+from contagio.workflow.steps.stored_tables import SUMMARY, load_part
 
 
 def load_trials(path: Path) -> Trials:
@@ -51,14 +51,14 @@ def run(work: Work) -> None:
     """The inputs are any target, then any stored network, then the round before."""
     given, inputs = work.parameters, work.inputs
     calibration, scoring = Calibration.parse(given["calibration"]), Scoring.parse(given["scoring"])
-    round_, subject = Round(*given["round"]), Subject(**given["subject"])
+    round_, calibrated = Round(*given["round"]), CalibratedModel(**given["calibrated"])
     target, inputs = target_of(given, (inputs or [work.folder])[0]), inputs[not given["target"] :]
-    if not subject.network:
-        subject.stored, inputs = load_network(inputs[0]), inputs[1:]
+    if not calibrated.network:
+        calibrated.stored, inputs = load_network(inputs[0]), inputs[1:]
     before = _accepted_after(calibration, inputs)
-    trials = propose(calibration, round_, before, scoring.distance == "likelihood", subject.seed)
-    trials = trials.at(_by_network(calibration, subject, round_, trials)[slice(*given["part"])])
-    scorer = Scorer(scoring, target, calibration.replicates, sparse=subject.simulation is None)
+    trials = propose(calibration, round_, before, scoring.distance == "likelihood", calibrated.seed)
+    trials = trials.at(_by_network(calibration, calibrated, round_, trials)[slice(*given["part"])])
+    scorer = Scorer(scoring, target, calibration.replicates, sparse=calibrated.simulation is None)
     predicted, summaries = [], []
     for at, (number, point) in enumerate(zip(trials.numbers.tolist(), trials.points, strict=True)):
         fresh = round_.kind == "checks"
@@ -66,7 +66,7 @@ def run(work: Work) -> None:
         changes = calibration.changes(point) | (calibration.check_with if of_best else {})
         replicates = range(number * calibration.replicates, (number + 1) * calibration.replicates)
         parts = [str(scoring.table), *[SUMMARY] * of_best]
-        tables = subject.tables(changes, replicates, parts, fresh=fresh)
+        tables = calibrated.tables(changes, replicates, parts, fresh=fresh)
         score = scorer.score(tables[parts[0]])
         trials.errors[at] = score.error
         predicted += [score.predicted] * fresh
@@ -82,10 +82,12 @@ def run(work: Work) -> None:
         save_arrays(work.folder / "before.arrays", arrays)
 
 
-def _by_network(calibration: Calibration, subject: Subject, round_: Round, trials: Trials) -> Any:
+def _by_network(
+    calibration: Calibration, calibrated: CalibratedModel, round_: Round, trials: Trials
+) -> Any:
     """An order in which trials that share a network follow each other."""
     shaping = [
-        any(map(subject.is_of_network, prior.key or [name]))
+        any(map(calibrated.is_of_network, prior.key or [name]))
         for name, prior in calibration.parameters.items()
     ]
     # Checks of the best point stay first, and in their own order.

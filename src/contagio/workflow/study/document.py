@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from contagio.base.errors import InputError, KeyPath
-from contagio.base.tabular.text import read_bytes, to_utf8
+from contagio.io.tabular.text import read_bytes, to_utf8
 
 MOST_BYTES = 1_000_000
 MOST_VALUES = 1_000_000

@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from contagio.base.errors import InputError, unknown
 from contagio.base.options import NUMERIC, Conditions, Names, Options, Positive, Whole, as_list
 from contagio.base.table import Table
+from contagio.io.readers.node_table import NodeTableOptions
 from contagio.networks.generation import EngineChoice
-from contagio.networks.readers.node_table import NodeTableOptions
 from contagio.report.analyses import Analysis
 from contagio.report.claims import Claim, Scale
 from contagio.report.comparison import Comparison

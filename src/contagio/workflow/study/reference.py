@@ -13,28 +13,28 @@ from pydantic_core.core_schema import ModelSchema
 
 from contagio.base.distributions import Distribution
 from contagio.base.options import Options
-from contagio.base.tabular.delimited import SheetOptions
-from contagio.dynamics.carriage.ages import ByAge
-from contagio.dynamics.carriage.settings import AgeGroup, Campaign, Schedule, Vaccine
-from contagio.dynamics.epidemics.persistence import Persistence
-from contagio.dynamics.epidemics.process import Compartments
-from contagio.dynamics.process import Runs
-from contagio.dynamics.processes import PROCESSES, process_kind
-from contagio.dynamics.spreaders.settings import Spreading, Vaccination
-from contagio.dynamics.starts import Start
 from contagio.inference.calibration.rounds import Calibration
 from contagio.inference.calibration.space import Constraint, Prior
 from contagio.inference.calibration.target import Scoring
 from contagio.inference.estimates import Search
 from contagio.inference.observed import Observation
-from contagio.models.definition import Definition, Transition
+from contagio.io.readers.node_table import NodeTableOptions
+from contagio.io.readers.options import ReadOptions
+from contagio.io.tabular.delimited import SheetOptions
+from contagio.models.ages import ByAge
+from contagio.models.definition import Definition, TransitionKeys
 from contagio.models.epidemic import Epidemic, Intervention, Seasonality
 from contagio.models.selectors import Selector
 from contagio.models.transmission import FromAttribute
 from contagio.models.vectors import Vectors
 from contagio.networks.generators import GENERATORS
-from contagio.networks.readers.node_table import NodeTableOptions
-from contagio.networks.readers.options import ReadOptions
+from contagio.processes.carriage.settings import AgeGroup, Campaign, Schedule, Vaccine
+from contagio.processes.epidemics.persistence import Persistence
+from contagio.processes.epidemics.process import Compartments
+from contagio.processes.process import Runs
+from contagio.processes.registry import PROCESSES, process_kind
+from contagio.processes.spreaders.settings import Spreading, Vaccination
+from contagio.processes.starts import Start
 from contagio.report.analyses import Analysis, Step
 from contagio.report.analyses.arithmetic import Difference, Ratio
 from contagio.report.analyses.relations import Correlation, Crossing, Distance, Regression
@@ -77,7 +77,7 @@ SECTIONS: dict[str, dict[str, Any]] = {
         "vectors": Vectors,
         "An intervention": Intervention,
         "One's own model": Definition,
-        "A transition": Transition,
+        "A transition": TransitionKeys,
     }
     | {f"model: {name}": process_kind(name) for name in PROCESSES}
     | {"Values by age": ByAge, "An age group": AgeGroup, "vaccine": Vaccine}

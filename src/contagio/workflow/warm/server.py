@@ -27,7 +27,7 @@ def _warm_up() -> None:
     for step in STEPS.values():
         import_module(step.module)
         code_digest(step.module)
-    import_module("contagio.dynamics.epidemics.process")
+    import_module("contagio.processes.epidemics.process")
     import_module("numba.core.registry").cpu_target.target_context.refresh()
     with import_module("contagio.report.figures.canvas").new_canvas() as canvas:
         canvas.figure.set_size_inches(1, 1)

@@ -1,0 +1,137 @@
+"""Events that come from outside the network: chosen nodes, imports and deaths."""
+
+import math
+
+from contagio.base.draws import below, bits, exponential, uniform
+from contagio.base.kernels import inlined, int64, outlined, seldom
+from contagio.engine.hazards import just_after
+from contagio.engine.layout import (
+    DEATH,
+    ENTER,
+    IMPORT,
+    NOBODY,
+    SELECT,
+    VACCINATE,
+    Setup,
+    Workspace,
+    changed_in_step,
+)
+from contagio.engine.queue import Queue, push, rewind
+
+# Before time 0, in this order. An ENTER or VACCINATE event has its compartment in `arc`.
+IMMUNE_TIME, INDEX_TIME, RESTLESS_TIME = -3.0, -2.0, -1.0
+
+
+@outlined
+def _push(queue: Queue, time: float, kind: int, node: int, compartment: int) -> None:
+    push(queue, time, kind, node, NOBODY, compartment, 0, 0)
+
+
+@outlined
+def begin_replicate(setup: Setup, work: Workspace, queue: Queue) -> None:
+    seldom()
+    progress = work.progress[0]
+    progress.running = True
+    rewind(queue)
+    progress.last_import = progress.last_death = 0.0
+    for kind in range(len(setup.transitions)):
+        work.keys[kind] = bits(setup.transitions[kind].key, progress.replicate)
+    for at in range(len(setup.selections)):
+        _push(queue, setup.selections[at].time, SELECT, at, 0)
+    for node in setup.restless:
+        _push(queue, RESTLESS_TIME, ENTER, int64(node), NOBODY)
+    _next_import(setup, work, queue, 0)
+    _next_death(setup, work, queue, 0)
+
+
+@inlined
+def _next_import(setup: Setup, work: Workspace, queue: Queue, number: int) -> None:
+    settings, progress = setup.settings[0], work.progress[0]
+    if settings.import_rate:
+        key = bits(bits(settings.import_key, progress.replicate), number)
+        progress.last_import += exponential(key, 0) / settings.import_rate
+        if progress.last_import < min(settings.until, settings.imports_until):
+            _push(queue, progress.last_import, IMPORT, 0, number)
+
+
+@inlined
+def _next_death(setup: Setup, work: Workspace, queue: Queue, number: int) -> None:
+    """Deaths are one Poisson process over all nodes, so no node needs an event of its own."""
+    settings, progress = setup.settings[0], work.progress[0]
+    if settings.death_rate:
+        # The number wraps around in an event, so the time, which never repeats, joins in.
+        key = bits(bits(settings.death_key, progress.replicate), number)
+        key = bits(key, int64(progress.last_death * settings.death_rate) >> 30)
+        progress.last_death += exponential(key, 0) / settings.death_rate
+        time = progress.last_death
+        if time < settings.until:
+            # In steps a death comes first, so that its chance does not depend on the compartment.
+            time = just_after(float(math.floor(time)), 2) if settings.stepped else time
+            _push(queue, time, DEATH, below(key, 1, len(work.state)), number)
+
+
+@inlined
+def _is_open(setup: Setup, work: Workspace, node: int, now: float) -> bool:
+    return bool(work.state[node] == 0 and not changed_in_step(setup, work, node, now))
+
+
+@inlined
+def _random_susceptible(setup: Setup, work: Workspace, number: int, now: float) -> int:
+    key = bits(bits(setup.settings[0].import_key, work.progress[0].replicate), number)
+    nodes = len(work.state)
+    for attempt in range(1, 200):
+        node = below(key, attempt, nodes)
+        if _is_open(setup, work, node, now):
+            return node
+    chosen, seen = NOBODY, 0
+    for node in range(nodes):
+        if _is_open(setup, work, node, now):
+            seen += 1
+            chosen = node if below(key, 200 + seen, seen) == 0 else chosen
+    return chosen
+
+
+@inlined
+def _select(setup: Setup, work: Workspace, queue: Queue, which: int) -> None:
+    """Shuffle just the start of the pool, so that a larger count begins with the same nodes."""
+    selection = setup.selections[which]
+    key = bits(selection.key, work.progress[0].replicate)
+    chosen = at = 0
+    while chosen < selection.count and at < selection.pool_size:
+        other = at + (below(key, at, selection.pool_size - at) if selection.drawn else 0)
+        # `shuffled` holds positions plus one, and 0 for a position that has not moved.
+        node = (work.shuffled[other] or other + 1) - 1
+        work.shuffled[other], work.swaps[at] = work.shuffled[at] or at + 1, other
+        at += 1
+        node = setup.pools[selection.pool + node] if selection.pool >= 0 else node
+        if selection.kind == ENTER and selection.drawn and work.state[node] != 0:
+            continue
+        chosen += 1
+        if uniform(bits(key, -1), node) < selection.efficacy:
+            _push(queue, selection.time, int64(selection.kind), node, int64(selection.target))
+    for swap in range(at):
+        work.shuffled[work.swaps[swap]] = 0
+
+
+@outlined
+def external_change(
+    setup: Setup, work: Workspace, queue: Queue, kind: int, node: int, detail: int, now: float
+) -> tuple[int, int]:
+    """The node that changes, or nobody, and its new compartment."""
+    seldom()
+    if kind == ENTER:
+        if detail == NOBODY:
+            unmoved = work.state[node] == setup.start_state[node]
+            return (node if unmoved else NOBODY), int(work.state[node])
+        # An index case that is there already is restless, and enters once.
+        return (NOBODY if work.state[node] == detail else node), detail
+    if kind == VACCINATE:
+        return (node if work.state[node] == 0 else NOBODY), detail
+    if kind == IMPORT:
+        _next_import(setup, work, queue, detail + 1)
+        return _random_susceptible(setup, work, detail, now), setup.settings[0].index
+    if kind == DEATH:
+        _next_death(setup, work, queue, detail + 1)
+        return (NOBODY if changed_in_step(setup, work, node, now) else node), 0
+    _select(setup, work, queue, node)
+    return NOBODY, 0

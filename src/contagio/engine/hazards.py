@@ -1,0 +1,135 @@
+"""Cumulative hazards: a link transmits when its rate, summed over time, reaches a drawn level.
+
+Seasons, interventions and timed contacts all act through them, so none wastes a draw, and
+two scenarios run alike up to the moment at which they differ.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.kernels import inlined, outlined, seldom
+
+# From `start` on, hazard grows as factor × (t + swing × sin(frequency × (t − peak))).
+PIECE = np.dtype(
+    [(name, "f8") for name in ("start", "factor", "hazard", "swing", "frequency", "peak")]
+)
+
+
+class Contacts(NamedTuple):
+    offsets: Ints  # Empty unless contacts are replayed.
+    times: Floats
+    durations: Floats  # One for each contact, or one for all.
+    lap: float  # The time between two replays, or 0.
+
+
+def build_pieces(
+    starts: Floats, factors: list[float], amplitude: float, period: float, peak: float
+) -> Array:
+    pieces = np.zeros(len(starts), PIECE)
+    frequency = math.tau / period
+    pieces["start"], pieces["factor"] = starts, factors
+    pieces["swing"], pieces["frequency"], pieces["peak"] = amplitude / frequency, frequency, peak
+    seasonal = starts + amplitude / frequency * np.sin(frequency * (starts - peak))
+    pieces["hazard"][1:] = np.cumsum(np.diff(seasonal) * factors[:-1])
+    return pieces
+
+
+@inlined
+def just_after(time: float, rank: int) -> float:
+    """A few rounding errors later. In steps, the rank orders what happens as a step begins."""
+    return time + rank * (time + 1e-280) * 2.0**-50
+
+
+@inlined
+def _seasonal(piece: Any, time: float) -> float:
+    if piece.swing == 0 or time == math.inf:
+        return time
+    return float(time + piece.swing * math.sin(piece.frequency * (time - piece.peak)))
+
+
+@outlined
+def hazard_at(pieces: Array, time: float) -> float:
+    seldom()
+    at = len(pieces) - 1
+    while at and pieces[at].start > time:
+        at -= 1
+    piece = pieces[at]
+    if piece.factor == 0:
+        return float(piece.hazard)
+    gained = piece.factor * (_seasonal(piece, time) - _seasonal(piece, piece.start))
+    return float(piece.hazard + gained)
+
+
+@outlined
+def time_of(pieces: Array, hazard: float) -> float:
+    """The last time with this hazard."""
+    seldom()
+    at = len(pieces) - 1
+    while at and pieces[at].hazard > hazard:
+        at -= 1
+    piece = pieces[at]
+    if piece.factor == 0:
+        return math.inf
+    wanted: float = _seasonal(piece, piece.start) + (hazard - piece.hazard) / piece.factor
+    time, low, high = wanted, wanted - piece.swing, wanted + piece.swing
+    for _ in range(100 if piece.swing else 0):
+        excess = _seasonal(piece, time) - wanted
+        if abs(excess) <= 4e-16 * (abs(wanted) + piece.swing):
+            break
+        low, high = (low, time) if excess > 0 else (time, high)
+        slope = 1 + piece.swing * piece.frequency * math.cos(piece.frequency * (time - piece.peak))
+        time -= excess / slope
+        if not low < time < high:
+            time = (low + high) / 2
+    return max(time, just_after(piece.start, 3))
+
+
+@outlined
+def time_exposed(pieces: Array, start: float, end: float, needed: float) -> float:
+    """When a link that is always there has built up this hazard; infinite if not by `end`."""
+    seldom()
+    reached = hazard_at(pieces, start) + needed
+    if reached >= hazard_at(pieces, end):
+        return math.inf
+    return time_of(pieces, reached)
+
+
+@inlined
+def _duration(contacts: Contacts, at: int) -> float:
+    return float(contacts.durations[min(at, len(contacts.durations) - 1)])
+
+
+@outlined
+def time_in_contact(
+    pieces: Array, contacts: Contacts, arc: int, start: float, end: float, needed: float
+) -> float:
+    """The same for a link that is there only during its contacts."""
+    seldom()
+    first, stop = contacts.offsets[arc], contacts.offsets[arc + 1]
+    shift = math.floor(start / contacts.lap) * contacts.lap if contacts.lap else 0.0
+    at, high = first, stop
+    while at < high:
+        middle = (at + high) >> 1
+        if shift + contacts.times[middle] + _duration(contacts, middle) > start:
+            high = middle
+        else:
+            at = middle + 1
+    most = hazard_at(pieces, end)
+    while at < stop or contacts.lap:
+        if at == stop:
+            at, shift = first, shift + contacts.lap
+        start = max(start, shift + contacts.times[at])
+        reached = hazard_at(pieces, start) + needed
+        if reached >= most:
+            break
+        parting = shift + contacts.times[at] + _duration(contacts, at)
+        if parting > start:
+            needed = reached - hazard_at(pieces, parting)
+            if needed < 0:
+                return min(max(time_of(pieces, reached), just_after(start, 3)), parting)
+            start = parting
+        at += 1
+    return math.inf

@@ -1,0 +1,104 @@
+"""The arrays that the engine reads and writes. Times are counted in steps where there are steps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.kernels import inlined, int64
+from contagio.engine.hazards import Contacts
+
+# An event's kind is a row of `transitions`, or one of these.
+ENTER, VACCINATE, SELECT, IMPORT, DEATH = -1, -2, -3, -4, -5
+# A change's source is a node, or nobody. A change of nobody ends a replicate.
+NOBODY = -1
+EXPONENTIAL, FIXED, GAMMA, WEIBULL, LOGNORMAL, UNIFORM_TRAIT, LISTED_TRAIT = range(7)
+
+
+def record(**fields: str) -> np.dtype[np.void]:
+    names = [(name, kind) for kind, names in fields.items() for name in names.split()]
+    return np.dtype(names, align=True)
+
+
+# `reachable` has a bit for each compartment from which a node can come to `source`.
+TRANSITION = record(
+    f8="scale shape rate", u8="key reachable", i4="family source by outcomes outcomes_end"
+)
+OUTCOME = record(f8="cumulative_share", i4="target")
+# Its spontaneous transitions are exits:causes, and those that it causes are causes:causes_end.
+# A node in a `sheltered` compartment stays until the exit that it drew on entering.
+COMPARTMENT = record(i4="exits causes causes_end", b1="sheltered infected")
+TRAIT = record(f8="scale shape", u8="key", i4="family")
+SELECTION = record(
+    f8="time efficacy", u8="key", i8="count pool pool_size", i4="kind target", b1="drawn"
+)
+SETTINGS = record(
+    f8="until import_rate imports_until death_rate",
+    u8="import_key death_key spreading_transitions",
+    i8="index burst",
+    b1="stepped ordered steady alike one_way",
+)
+# `epoch` counts a node's changes: it names its random streams, and tells stale events.
+# In a `one_way` model a node is infected once at most and enters no compartment twice, so its
+# compartment tells all of that, and these records stay out of the cache.
+NODE = record(f8="leaves", i4="epoch", u4="step")
+EVER_INFECTED = 1 << 31  # The highest bit of `step`.
+CHANGE = record(f8="time", i4="node source", u1="old new first_infection")
+PROGRESS = record(f8="last_import last_death", i8="replicate stop touched", b1="running")
+
+
+class Setup(NamedTuple):
+    """What all replicates share."""
+
+    settings: Array
+    offsets: Ints
+    neighbours: Ints
+    weights: Floats  # Empty unless weighted.
+    compartments: Array
+    transitions: Array
+    outcomes: Array
+    traits: Array  # Susceptibility, then infectiousness.
+    listed_traits: Floats
+    pieces: Array
+    contacts: Contacts
+    selections: Array
+    pools: Ints
+    start_state: Array
+    restless: Ints  # Nodes whose starting compartment has something to schedule or to count.
+
+
+class Workspace(NamedTuple):
+    """What one thread changes. A replicate resets only what it touched."""
+
+    progress: Array
+    state: Array
+    nodes: Array
+    touched: Ints
+    keys: Array  # This replicate's key for each transition.
+    shuffled: Ints
+    swaps: Ints
+
+
+@inlined
+def changed_in_step(setup: Setup, work: Workspace, node: int, now: float) -> bool:
+    if setup.settings[0].one_way or not setup.settings[0].stepped:
+        return False
+    return bool(work.nodes[np.uint64(node)].step & (EVER_INFECTED - 1) == int64(now))
+
+
+@inlined
+def epoch_of(setup: Setup, work: Workspace, node: int) -> int:
+    return 0 if setup.settings[0].one_way else int(work.nodes[np.uint64(node)].epoch)
+
+
+def new_workspace(setup: Setup) -> Workspace:
+    nodes = len(setup.start_state)
+    return Workspace(
+        progress=np.zeros(1, PROGRESS),
+        state=setup.start_state.copy(),
+        nodes=np.zeros(nodes, NODE),
+        touched=np.empty(2 * nodes + 1, np.uint32),
+        keys=np.zeros(len(setup.transitions), np.uint64),
+        shuffled=np.zeros(nodes, np.int32),
+        swaps=np.empty(nodes, np.int32),
+    )

@@ -1,0 +1,306 @@
+"""From an epidemic and a network to the engine's arrays."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from contagio.base.arrays import Array, Floats, read_only
+from contagio.base.distributions import Distribution, ScaledDistribution
+from contagio.base.errors import InputError, under
+from contagio.base.streams import stream_key
+from contagio.engine import layout
+from contagio.engine.external_events import IMMUNE_TIME, INDEX_TIME
+from contagio.engine.hazards import Contacts, build_pieces
+from contagio.engine.queue import Queue, new_queue
+from contagio.models.compartments import CompartmentModel
+from contagio.models.epidemic import Epidemic
+from contagio.models.placement import Placement
+from contagio.models.selectors import Selection
+from contagio.models.transmission import FromAttribute
+from contagio.networks.network import Network
+
+Naming = Callable[..., np.uint64]
+_FAMILIES = {
+    "exponential": layout.EXPONENTIAL,
+    "fixed": layout.FIXED,
+    "gamma": layout.GAMMA,
+    "weibull": layout.WEIBULL,
+    "lognormal": layout.LOGNORMAL,
+}
+_TICKS_PER_WAIT = 64
+
+
+def build_setup(
+    epidemic: Epidemic,
+    network: Network,
+    placement: Placement,
+    stream: tuple[int, ...],
+    *,
+    traced: bool,
+) -> layout.Setup:
+    """`stream` is the seed and what else tells these replicates from others of their number."""
+
+    def key(*names: str | int) -> np.uint64:
+        return stream_key(*stream, *names)
+
+    model, step = epidemic.compartment_model(), epidemic.time_step or 1.0
+    compartments, transitions, outcomes = _transition_tables(epidemic, model, key)
+    selections, pools = _selections(epidemic, model, placement, key)
+    traits, listed_traits = _traits(epidemic, network, key)
+    edges, factors = epidemic.scaling()
+    season = epidemic.seasonality
+    wave = (season.amplitude, season.period / step, season.peak / step) if season else (0, 1, 0)
+    busy = compartments["causes_end"] > compartments["exits"]
+    busy[list(model.infected)] = True
+    restless = np.flatnonzero(busy[placement.start_state]).astype(np.int32)
+    most_causes = (compartments["causes_end"] - compartments["causes"]).max()
+    settings = {
+        "until": epidemic.whole_steps(epidemic.until) if epidemic.until else math.inf,
+        "import_rate": epidemic.import_rate * step,
+        "imports_until": (epidemic.imports_until or math.inf) / step,
+        "death_rate": model.turnover_rate * step * network.node_count,
+        "import_key": key("import"),
+        "death_key": key("death"),
+        "index": model.index,
+        "burst": max(
+            most_causes * network.degrees.max(),
+            selections["count"].max(initial=0),
+            len(restless) + len(selections),
+        )
+        + 4,
+        "stepped": epidemic.time_step is not None,
+        "ordered": traced or _order_matters(epidemic, model),
+        "one_way": _is_one_way(epidemic, model),
+        "spreading_transitions": sum(
+            1 << kind
+            for kind, transition in enumerate(transitions[:64])
+            if model.caused_by(outcomes["target"][transition["outcomes"]])
+        ),
+        "steady": factors == [1] and not wave[0],
+        "alike": not (epidemic.weighted or epidemic.temporal or epidemic.susceptibility),
+    }
+    weights = network.weights if epidemic.weighted else None
+    return layout.Setup(
+        settings=_records(layout.SETTINGS, [settings]),
+        offsets=network.offsets,
+        neighbours=network.neighbours,
+        weights=read_only(np.zeros(0)) if weights is None else weights,
+        compartments=compartments,
+        transitions=transitions,
+        outcomes=outcomes,
+        traits=traits,
+        listed_traits=listed_traits,
+        pieces=build_pieces(_snapped(np.array(edges) / step), factors, *wave),
+        contacts=_contacts(epidemic, network),
+        selections=selections,
+        pools=pools,
+        start_state=placement.start_state,
+        restless=restless,
+    )
+
+
+def queue_for(setup: layout.Setup) -> Queue:
+    """A queue whose ticks are short beside most waits, so that few events need its heap."""
+    settings, transitions = setup.settings[0], setup.transitions
+    if settings["stepped"]:
+        ticks = 16.0 if settings["ordered"] else 1.0
+    else:
+        usual_weight = float(setup.weights[:10_000].mean()) if len(setup.weights) else 1.0
+        rates = transitions["rate"] * np.where(transitions["by"] < 0, 1, usual_weight)
+        ticks = _TICKS_PER_WAIT * (float(rates.max(initial=0)) or 1.0)
+    capacity = 2 * int(settings["burst"]) + max(len(setup.start_state) // 2, 1024)
+    return new_queue(ticks, bool(settings["ordered"]), capacity)
+
+
+def _records(kind: np.dtype[np.void], rows: list[dict[str, object]]) -> Array:
+    return np.array([tuple(row.get(name, 0) for name in kind.names or ()) for row in rows], kind)
+
+
+def _snapped(times: Floats) -> Floats:
+    """A time that is meant to fall on a step must not slip into the one before by rounding."""
+    whole = np.round(times)
+    return np.where(np.abs(times - whole) < 1e-7, whole, times)
+
+
+def _is_one_way(epidemic: Epidemic, model: CompartmentModel) -> bool:
+    """Whether nodes are exposed, and infected, only in the first compartment, and never loop."""
+    doses = epidemic.vaccine_moves(model)
+    if any(at in model.ancestors(at, *doses) for at in range(len(model.names))):
+        return False
+    return not any(
+        transition.by is not None
+        or (transition.source not in model.infected and target in model.infected)
+        for transition in model.transitions
+        for target, _ in transition.outcomes
+        if transition.source
+    )
+
+
+def _order_matters(epidemic: Epidemic, model: CompartmentModel) -> bool:
+    """Within a step, it does only where two events could take one node different ways."""
+    outside = epidemic.import_rate or model.turnover_rate or epidemic.vaccine_moves(model)
+    if epidemic.time_step is None or outside:
+        return True
+    exposed = {transition.source for transition in model.transitions if transition.by is not None}
+    ways = {
+        (f.source, to) for f in model.transitions if f.source in exposed for to, _ in f.outcomes
+    }
+    return len(ways) > len(exposed)
+
+
+def _transition_tables(
+    epidemic: Epidemic, model: CompartmentModel, key: Naming
+) -> tuple[Array, Array, Array]:
+    step = epidemic.time_step or 1.0
+    shortcuts = [*epidemic.vaccine_moves(model), *[(0, model.index)] * bool(epidemic.import_rate)]
+    compartments: list[dict[str, object]] = []
+    transitions: list[dict[str, object]] = []
+    outcomes: list[dict[str, object]] = []
+    for at in range(len(model.names)):
+        exits, causes = model.exits(at), model.caused_by(at)
+        exposed = any(
+            transition.source == at and transition.by is not None
+            for transition in model.transitions
+        )
+        compartments.append(
+            {
+                "exits": len(transitions),
+                "causes": len(transitions) + len(exits),
+                "causes_end": len(transitions) + len(exits) + len(causes),
+                "sheltered": at > 0 and not exposed and not model.turnover_rate,
+                "infected": at in model.infected,
+            }
+        )
+        for transition in exits + causes:
+            open_from = {transition.source, *model.ancestors(transition.source, *shortcuts)}
+            wait = transition.wait
+            # A sure exit that nothing competes with needs no draw.
+            if (
+                epidemic.time_step
+                and exits == [transition]
+                and not exposed
+                and at
+                and wait.mean < 1e-8 * step
+            ):
+                wait = ScaledDistribution("fixed", step, step)
+            fixed = wait.kind == "fixed"
+            transitions.append(
+                {
+                    "family": _FAMILIES[wait.kind],
+                    "scale": epidemic.whole_steps(wait.mean)
+                    if fixed
+                    else transition.wait.scale / step,
+                    "shape": transition.wait.shape,
+                    "rate": transition.rate * step,
+                    "key": key("flow", transition.name),
+                    "reachable": sum(1 << compartment for compartment in open_from),
+                    "source": transition.source,
+                    "by": -1 if transition.by is None else transition.by,
+                    "outcomes": len(outcomes),
+                    "outcomes_end": len(outcomes) + len(transition.outcomes),
+                }
+            )
+            shares = np.cumsum([share for _, share in transition.outcomes])
+            for (target, _), share in zip(transition.outcomes, shares, strict=True):
+                outcomes.append({"target": target, "cumulative_share": share})
+    return (
+        _records(layout.COMPARTMENT, compartments),
+        _records(layout.TRANSITION, transitions),
+        _records(layout.OUTCOME, outcomes),
+    )
+
+
+def _selections(
+    epidemic: Epidemic, model: CompartmentModel, placement: Placement, key: Naming
+) -> tuple[Array, Array]:
+    rows: list[dict[str, object]] = []
+    pools = [np.zeros(0, np.int32)]
+
+    def add(selection: Selection, **row: object) -> None:
+        pool = selection.pool
+        row |= {
+            "count": selection.count,
+            "drawn": selection.fixed is None,
+            "pool": -1 if pool is None else sum(map(len, pools)),
+            "pool_size": len(placement.start_state if pool is None else pool),
+        }
+        rows.append({"kind": layout.ENTER, "efficacy": 1} | row)
+        pools.extend([] if pool is None else [pool.astype(np.int32)])
+
+    if placement.immune:
+        add(placement.immune, time=IMMUNE_TIME, target=len(model.names) - 1, key=key("immune"))
+    add(placement.index, time=INDEX_TIME, target=model.index, key=key("index"))
+    # Campaigns are told apart by their turn in time, so that moving one keeps its vaccinees.
+    doses = sorted(placement.doses, key=lambda dose: (dose[0].at, str(dose[0].dump())))
+    for turn, (campaign, selection) in enumerate(doses):
+        time = epidemic.whole_steps(campaign.at)
+        add(
+            selection,
+            kind=layout.VACCINATE,
+            time=np.nextafter(time, math.inf),
+            target=model.names.index(campaign.to),
+            efficacy=campaign.efficacy,
+            key=key("vaccinate", turn),
+        )
+    return _records(layout.SELECTION, rows), np.concatenate(pools)
+
+
+def _traits(epidemic: Epidemic, network: Network, key: Naming) -> tuple[Array, Floats]:
+    given = {"susceptibility": epidemic.susceptibility, "infectiousness": epidemic.infectiousness}
+    any_listed = any(isinstance(trait, FromAttribute) for trait in given.values())
+    listed = np.zeros((2, network.node_count if any_listed else 0))
+    rows: list[dict[str, object]] = []
+    for which, (name, trait) in enumerate(given.items()):
+        if isinstance(trait, Distribution):
+            scaled = trait.scaled()
+            rows.append(
+                {
+                    "family": _FAMILIES[scaled.kind],
+                    "scale": scaled.scale,
+                    "shape": scaled.shape,
+                    "key": key(name),
+                }
+            )
+        elif trait:
+            with under(name):
+                listed[which] = trait.numbers(network)
+            rows.append({"family": layout.LISTED_TRAIT})
+        else:
+            rows.append({"family": layout.UNIFORM_TRAIT})
+    return _records(layout.TRAIT, rows), listed
+
+
+def _contacts(epidemic: Epidemic, network: Network) -> Contacts:
+    if not epidemic.temporal:
+        return Contacts(read_only(np.zeros(0, np.int64)), np.zeros(0), np.zeros(1), 0.0)
+    if network.contact_offsets is None or network.contact_times is None:
+        raise InputError(
+            "this network has no contact times; read a file with a time column", "temporal"
+        )
+    step = epidemic.time_step or 1.0
+    times = network.contact_times - network.contact_times.min()
+    durations = _durations(epidemic, network, times)
+    end = float((times + durations).max())
+    lap = end if epidemic.loop is True else float(epidemic.loop)
+    if 0 < lap < end * (1 - 1e-9):
+        raise InputError(f"is shorter than the contacts, which span {end:g}", "loop")
+    times, lengths = times / step, np.append(durations, lap) / step
+    if epidemic.time_step:
+        times, lengths = _snapped(times), _snapped(lengths)
+    offsets = read_only(network.contact_offsets.astype(np.int64, copy=False))
+    return Contacts(offsets, times, lengths[:-1], float(lengths[-1]))
+
+
+def _durations(epidemic: Epidemic, network: Network, times: Floats) -> Floats:
+    if epidemic.contact_duration:
+        return np.array([epidemic.contact_duration], float)
+    if network.contact_durations is not None and network.contact_offsets is not None:
+        # A contact within a longer one lasts as long as that, so that a link's ends are in order.
+        arcs = np.repeat(np.arange(len(network.neighbours)), np.diff(network.contact_offsets))
+        ends = pd.Series(times + network.contact_durations).groupby(arcs).cummax()
+        return np.asarray(ends.to_numpy() - times, float)
+    if not times.any():
+        raise InputError("all contacts are at one time, so contact_duration is needed", "temporal")
+    return np.array([np.diff(np.unique(times)).min()], float)

@@ -1,0 +1,217 @@
+"""Networks to and from other Python objects."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from contagio.base.arrays import Array, Floats
+from contagio.base.errors import InputError
+from contagio.networks.assembly import adjacency, as_column, assemble, assemble_labelled
+from contagio.networks.network import Network, link_arcs, tails
+
+
+def is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def _per_link(name: str, values: Iterable[float] | None, links: int) -> Floats | None:
+    if values is None:
+        return None
+    try:
+        numbers = np.array(list(values), float)
+    except (TypeError, ValueError):
+        raise InputError("should be numbers", name) from None
+    if numbers.shape != (links,):
+        raise InputError(f"has {len(numbers)} values for {links} pairs", name)
+    return numbers
+
+
+def _kinds(values: Iterable[object] | None, links: int) -> list[object] | None:
+    if values is None:
+        return None
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError("should be a name for each pair", "kinds")
+    kinds = list(values)
+    if len(kinds) != links:
+        raise InputError(f"has {len(kinds)} values for {links} pairs", "kinds")
+    if lacking := sum(is_missing(kind) or not str(kind).strip() for kind in kinds):
+        raise InputError(f"{lacking:,} of {links:,} links have no kind; give one to all or to none")
+    return kinds
+
+
+def from_pairs(
+    pairs: Iterable[Sequence[Hashable]],
+    *,
+    directed: bool,
+    weights: Iterable[float] | None,
+    times: Iterable[float] | None,
+    nodes: Iterable[Hashable],
+    kinds: Iterable[object] | None = None,
+    attributes: Mapping[str, Sequence[Any]] | None = None,
+    durations: Iterable[float] | None = None,
+) -> Network:
+    index = {label: at for at, label in enumerate(dict.fromkeys(nodes))}
+    ends = []
+    if hasattr(pairs, "itertuples"):
+        pairs = pairs.itertuples(index=False, name=None)
+    if not isinstance(pairs, Iterable):
+        raise InputError(f"expected pairs of labels, not {type(pairs).__name__}")
+    for pair in pairs.tolist() if isinstance(pairs, np.ndarray) else pairs:
+        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+            raise InputError(f"{pair!r} is not a pair of labels; weights and times go apart")
+        try:
+            ends += [index.setdefault(label, len(index)) for label in pair]
+        except TypeError:
+            raise InputError(f"in {pair!r}, a label should be a number, text or tuple") from None
+    if any(map(is_missing, index)):
+        raise InputError("a label is missing (None or NaN); drop those links")
+    links = np.array(ends, np.int32).reshape(-1, 2)
+    return assemble_labelled(
+        list(index),
+        links[:, 0],
+        links[:, 1],
+        directed=directed,
+        weights=_per_link("weights", weights, len(links)),
+        times=_per_link("times", times, len(links)),
+        durations=_per_link("durations", durations, len(links)),
+        kinds=_kinds(kinds, len(links)),
+        attributes=attributes,
+    )
+
+
+def _contacts_of(link: dict[str, Any]) -> list[dict[str, Any]]:
+    """From a link with lists `times` and `durations`. Its weight is shared among them."""
+    shared = {key: value for key, value in link.items() if key != "duration"}
+    shared["weight"] = link.get("weight", 1) / len(link["times"])
+    contacts = [shared | {"time": time} for time in link["times"]]
+    if np.shape(link.get("durations", 0)) == (len(contacts),):
+        return [each | {"duration": d} for each, d in zip(contacts, link["durations"], strict=True)]
+    return contacts
+
+
+def from_networkx(graph: Any) -> Network:
+    if not hasattr(graph, "is_multigraph"):
+        raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
+    links = list(graph.edges(data=True))
+    weighted = any("weight" in data for *_, data in links)
+    if links and all(np.ndim(data.get("times")) == 1 and len(data["times"]) for *_, data in links):
+        links = [(*ends, contact) for *ends, data in links for contact in _contacts_of(data)]
+    timed = bool(links) and all("time" in data for *_, data in links)
+    lasting = timed and all("duration" in data for *_, data in links)
+    kinds = [data.get("kind") for *_, data in links]
+    records = [data for _, data in graph.nodes(data=True)]
+    names = {name for record in records for name in record}
+    return from_pairs(
+        [link[:2] for link in links],
+        directed=graph.is_directed(),
+        weights=[data.get("weight", 1) for *_, data in links] if weighted else None,
+        times=[data["time"] for *_, data in links] if timed else None,
+        durations=[data["duration"] for *_, data in links] if lasting else None,
+        kinds=None if all(map(is_missing, kinds)) else kinds,
+        nodes=graph.nodes,
+        attributes={
+            str(name): [record.get(name) for record in records] for name in sorted(names, key=str)
+        },
+    )
+
+
+def to_networkx(network: Network) -> Any:
+    import networkx as nx
+
+    graph = nx.DiGraph() if network.directed else nx.Graph()
+    columns = {name: values.tolist() for name, values in network.attributes.items()}
+    for node, label in enumerate(network.labels.tolist()):
+        record = {name: values[node] for name, values in columns.items()}
+        graph.add_node(label)
+        graph.nodes[label].update({k: v for k, v in record.items() if not is_missing(v)})
+    arcs = link_arcs(network)
+    ends = [network.labels[end[arcs]].tolist() for end in (tails(network), network.neighbours)]
+    if network.weights is None:
+        graph.add_edges_from(zip(*ends, strict=True))
+    else:
+        graph.add_weighted_edges_from(zip(*ends, network.weights[arcs].tolist(), strict=True))
+    if network.contact_offsets is not None and network.contact_times is not None:
+        starts = network.contact_offsets
+        lists = {"times": network.contact_times, "durations": network.contact_durations}
+        for source, target, arc in zip(*ends, np.flatnonzero(arcs), strict=True):
+            own = slice(starts[arc], starts[arc + 1])
+            contacts = {
+                k: values[own].tolist() for k, values in lists.items() if values is not None
+            }
+            graph.edges[source, target].update(contacts)
+    if network.link_layers is not None:
+        for source, target, kind in zip(*ends, network.link_layers[arcs].tolist(), strict=True):
+            graph.edges[source, target]["kind"] = network.layer_names[kind]
+    return graph
+
+
+def link_columns(network: Network) -> dict[str, Array]:
+    """A row for each link, with its ends as node positions; if it is timed, for each contact.
+
+    Contacts share their link's weight, which is left out where it is their number.
+    """
+    kept = link_arcs(network)
+    arcs, weights, times, durations = np.flatnonzero(kept), network.weights, None, None
+    if network.contact_offsets is not None and network.contact_times is not None:
+        counts = np.diff(network.contact_offsets)
+        arcs, times = np.repeat(arcs, counts[arcs]), network.contact_times[np.repeat(kept, counts)]
+        if network.contact_durations is not None:
+            durations = network.contact_durations[np.repeat(kept, counts)]
+        implied = weights is None or (durations is None and (weights == counts).all())
+        weights = None if implied else weights / counts
+    columns = {
+        "source": tails(network)[arcs],
+        "target": network.neighbours[arcs],
+        "weight": None if weights is None else weights[arcs],
+        "time": times,
+        "duration": durations,
+    }
+    if network.link_layers is not None:
+        columns["kind"] = np.array(network.layer_names, object)[network.link_layers[arcs]]
+    return {name: values for name, values in columns.items() if values is not None}
+
+
+def to_pandas(network: Network, table: str) -> Any:
+    import pandas as pd
+
+    if table == "nodes":
+        index = pd.Index(network.labels, name="label", tupleize_cols=False)
+        return pd.DataFrame(dict(network.attributes), index)
+    if table != "links":
+        raise InputError(f"should be 'links' or 'nodes', but is {table!r}", "table")
+    columns = link_columns(network)
+    return pd.DataFrame(
+        columns | {end: network.labels[columns[end]] for end in ("source", "target")}
+    )
+
+
+def to_scipy(network: Network) -> Any:
+    weights = np.ones(len(network.neighbours)) if network.weights is None else network.weights
+    return adjacency(network, weights).copy()
+
+
+def from_scipy(matrix: Any, labels: Iterable[Hashable] | None, directed: bool) -> Network:
+    try:
+        square = sparse.csr_array(matrix, dtype=float, copy=True)
+    except (TypeError, ValueError):
+        raise InputError(f"expected a matrix of numbers, not {type(matrix).__name__}") from None
+    if square.ndim != 2 or square.shape[0] != square.shape[1]:
+        raise InputError(f"the matrix should be square, but its shape is {square.shape}")
+    square.sum_duplicates()
+    square.eliminate_zeros()
+    if not directed and np.isfinite(square.data).all() and (square - square.T).count_nonzero():
+        raise InputError("the matrix is not symmetric; set directed=True, or add its transpose")
+    links: Any = square.tocoo()
+    kept = (links.row <= links.col) | directed | ~np.isfinite(links.data)
+    ends, weights = (links.row[kept], links.col[kept]), links.data[kept]
+    keys: Any = {"directed": directed, "weights": None if (weights == 1).all() else weights}
+    if labels is None:
+        return assemble(square.shape[0], *ends, **keys)
+    names = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
+    if not len(names) == len(set(names)) == square.shape[0]:
+        raise InputError(f"should be {square.shape[0]:,} different labels, one a row", "labels")
+    return replace(assemble(len(names), *ends, **keys), node_labels=as_column(names))

@@ -1,0 +1,33 @@
+"""The third column that NetworkX writes in an edge list, such as {'weight': 4}."""
+
+import re
+from functools import cache
+
+from contagio.base.errors import listing
+from contagio.io.tabular.delimited import Delimited
+
+_BRACES = re.compile(rb"\{(?:'.*)?\}[ \t]*$", re.MULTILINE)
+_ENTRY = re.compile(rb"""[{ ]'([^']*)': (?:np\.\w+\()?(?:'([^']*)'|"([^"]*)"|([^,})]*))""")
+# What stands in for an attribute that a link lacks.
+_ROLES = {b"weight": b"1", b"time": b"missing", b"kind": b""}
+
+
+def has_attributes(text: Delimited) -> bool:
+    return bool(text.first_lines) and all(map(_BRACES.search, text.first_lines))
+
+
+def as_columns(text: Delimited) -> tuple[Delimited, list[str]]:
+    """The text with plain columns for the weight, time and kind, and the roles of all columns."""
+    keys = {key for each in set(_BRACES.findall(text.data)) for key, *_ in _ENTRY.findall(each)}
+    roles = [role for role in _ROLES if role in keys]
+
+    @cache
+    def cells(braces: bytes) -> bytes:
+        given = _ROLES | {key: b"".join(value) for key, *value in _ENTRY.findall(braces)}
+        given[b"kind"] = b'"%s"' % given[b"kind"].replace(b'"', b'""')
+        return text.delimiter.encode().join(given[role] for role in roles)
+
+    data = _BRACES.sub(lambda match: cells(match[0]), text.data)
+    unused = sorted(key.decode() for key in keys - set(roles))
+    notes = (*text.notes, *[f"link attributes not used: {listing(unused)}"] * bool(unused))
+    return Delimited(data, text.delimiter, notes), ["source", "target", *map(bytes.decode, roles)]

@@ -1,0 +1,4 @@
+"""Bands of ages."""
+
+# Nobody reaches this age.
+MOST_YEARS = 120

@@ -1,0 +1,108 @@
+"""Carriage as a kind of simulation."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from contagio.base.errors import under
+from contagio.base.table import Table
+from contagio.io.age_tables import with_file_read
+from contagio.models.ages import LIFESPAN
+from contagio.networks.network import Network
+from contagio.processes.carriage.demography import age_shares
+from contagio.processes.carriage.mixing import as_hazards, mixing_of
+from contagio.processes.carriage.outcome import CarriageOutcome, carriage_schemas
+from contagio.processes.carriage.replicates import run_replicates
+from contagio.processes.carriage.settings import STATES, CarriageKeys
+from contagio.processes.outcome import Source
+from contagio.processes.process import Cost, Process, Stream, main_sweep
+from contagio.processes.threads import Batch
+
+_BY_AGE = ("death_rates", "initial_ages", "initial_carriers", "initial_protection")
+_BY_AGE_IN_VACCINE = ("efficacy", "duration_by_age")
+
+
+class Carriage(CarriageKeys, Process):
+    """Carriage by age, in monthly steps, with births, deaths and vaccination programmes."""
+
+    @classmethod
+    def with_files_read(
+        cls, keys: Mapping[str, Any], read: Callable[[str], bytes]
+    ) -> Mapping[str, Any]:
+        def replaced(given: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
+            given = dict(given)
+            for name in filter(given.__contains__, names):
+                with under(name):
+                    given[name] = with_file_read(given[name], read)
+            return given
+
+        keys = replaced(keys, _BY_AGE)
+        if isinstance(keys.get("vaccine"), Mapping):
+            with under("vaccine"):
+                keys["vaccine"] = replaced(keys["vaccine"], _BY_AGE_IN_VACCINE)
+        return keys
+
+    def states(self) -> tuple[str, ...]:
+        return STATES
+
+    def check(self, network: Network) -> None:
+        if self.initial_infected:
+            with under("initial_infected"):
+                self.initial_infected.check(network)
+
+    def _monthly_work(self, degree: float) -> tuple[float, float]:
+        """For each node: the carriers at the mean field's level without doses, and their points."""
+        group_of, chances = mixing_of(self)
+        shares = np.bincount(group_of, age_shares(self), len(chances))
+        cases = degree * self.infectious_period.mean * chances * shares[:, None]
+        carrying = np.full(len(shares), 0.5)
+        for _ in range(30):
+            odds = carrying @ cases
+            carrying = odds / (1 + odds)
+        carriers = shares * np.maximum(carrying, 0.002)
+        return carriers.sum(), degree * carriers @ as_hazards(chances).max(axis=1)
+
+    def cost(self, nodes: int, links: float) -> Cost:
+        carriers, points = self._monthly_work(2 * links / nodes)
+        monthly = 1e-10 + 2e-8 * carriers + 1.5e-8 * points
+        seconds = 1e-3 + 2e-6 * self.until + nodes * (2e-8 + self.until * monthly)
+        tables = 4e-6 * (LIFESPAN * self.until + 2 * LIFESPAN * min(self.until, LIFESPAN))
+        kept = 1e-6 * self.until * (24 * len(self.age_bands) + 12)
+        kept += 1e-6 * nodes * ("final_states" in self.record)
+        return Cost(float(seconds), 40 + tables + 13e-6 * nodes, kept)
+
+    def run(self, network: Network, stream: Stream, replicates: range, threads: int) -> Batch:
+        return run_replicates(self, network, stream, replicates, threads)
+
+    def schemas(self, origins: list[str]) -> dict[str, Table]:
+        return dict(carriage_schemas(tuple(self.record), tuple(origins)))
+
+    def outcome(self, source: Source) -> CarriageOutcome:
+        return CarriageOutcome(source)
+
+    def warnings(self, network: Network) -> list[str]:
+        return ["carriage uses no weights or times of contact"] * (network.weights is not None)
+
+    def figures(self, name: str, summary: Table) -> dict[str, dict[str, Any]]:
+        along, _ = main_sweep(summary)
+        lines: dict[str, Any] = {"kind": "sweep", "y": "carrier_share"}
+        figures = {
+            "curves": lines | {"table": f"{name}.curves", "x": "time", "x_label": "Month"},
+            "ages": lines
+            | {"table": f"{name}.prevalence", "x": "age", "x_label": "First age of the band"}
+            | {"where": {"time": self.until}, "y_label": "Share of carriers at the end"},
+        }
+        if along:
+            figures["sweep"] = lines | {"simulation": name, "x": along, "y": "mean_carrier_share"}
+        if "spectrum" in self.record:
+            figures["spectrum"] = lines | {
+                "table": f"{name}.spectrum",
+                "x": "period",
+                "x_label": "Period, in months",
+                "y": ["power", "noise_limit"],
+                "y_label": "Power",
+                "log": ["x", "y"],
+                "panel": summary.varying_keys(),
+            }
+        return figures

@@ -1,0 +1,93 @@
+"""Thresholds and the coordination game as kinds of simulation."""
+
+from typing import Any
+
+from contagio.base.errors import under
+from contagio.base.table import Table
+from contagio.models.transmission import UNUSED_WEIGHTS, FromAttribute, links_as_asked
+from contagio.networks.network import Network
+from contagio.processes.cascades.outcome import CascadeOutcome, cascade_schemas
+from contagio.processes.cascades.replicates import run_replicates
+from contagio.processes.cascades.settings import Adoption, CoordinationKeys, ThresholdKeys
+from contagio.processes.outcome import Source
+from contagio.processes.process import Cost, Process, Stream, main_sweep
+from contagio.processes.threads import Batch
+
+
+class _Cascade(Adoption, Process):
+    def check(self, network: Network) -> None:
+        links_as_asked(network, directed=self.directed or None, weighted=self.weighted)
+        with under("initial_adopters"):
+            self.index_adopters().check(network)
+
+    def cost(self, nodes: int, links: float) -> Cost:
+        passes = 1 + 3 * min(self.greedy_adopters or 0, nodes) + 5 * ("clusters" in self.record)
+        bytes_per_node = {"adoptions": 17, "clusters": 24, "final_states": 1}
+        kept = 1e-3 + 1e-6 * nodes * sum(bytes_per_node[name] for name in set(self.record))
+        megabytes = 1e-4 * nodes + 8e-5 * links * ("clusters" in self.record)
+        return Cost(1e-4 + passes * (4e-8 * nodes + 1e-8 * links), megabytes, kept)
+
+    def run(self, network: Network, stream: Stream, replicates: range, threads: int) -> Batch:
+        return run_replicates(self, network, stream, replicates, threads)
+
+    def schemas(self, origins: list[str]) -> dict[str, Table]:
+        return cascade_schemas(self, origins)
+
+    def outcome(self, source: Source) -> CascadeOutcome:
+        return CascadeOutcome(source)
+
+    def warnings(self, network: Network) -> list[str]:
+        unused = network.weights is not None and self.weighted is None
+        timed = "adoption goes in rounds, and uses no times of contact"
+        return [UNUSED_WEIGHTS] * unused + [timed] * (network.contact_times is not None)
+
+    def figures(self, name: str, summary: Table) -> dict[str, dict[str, Any]]:
+        along, others = main_sweep(summary)
+        lines = {"kind": "sweep", "y": "adopter_share"}
+        several = ["network"] * ("network" in summary.varying_keys())
+        figures: dict[str, dict[str, Any]] = {
+            "curves": lines
+            | {"table": f"{name}.curves", "x": "time", "x_label": "Round"}
+            | {"panel": [*several, *others] if along else []}
+        }
+        if along:
+            figures["sweep"] = lines | {
+                "simulation": name,
+                "x": along,
+                "panel": several * bool(others),
+            }
+        if self.greedy_adopters:
+            figures["greedy"] = lines | {"table": f"{name}.greedy", "x": "choice", "y": "adopters"}
+            figures["greedy"]["colour"] = summary.varying_keys()
+        return figures
+
+
+class Threshold(ThresholdKeys, _Cascade):
+    """Complex contagion: adoption that takes a number, or a share, of neighbours."""
+
+    def states(self) -> tuple[str, ...]:
+        return "holdout", "adopter"
+
+    def check(self, network: Network) -> None:
+        super().check(network)
+        if not self.draws_needs():
+            self.thresholds(network, (0,), 0)
+
+    def warnings(self, network: Network) -> list[str]:
+        notes = super().warnings(network)
+        shares = self.threshold_share
+        # After another simulation, the attribute may be one that this network does not have yet.
+        if isinstance(shares, FromAttribute) and shares.attribute in network.attributes:
+            beyond = int((self.thresholds(network, (0,), 0) > 1).sum())
+            note = (
+                f"threshold_share is above 1, and so is never reached, for {beyond:,} of the nodes"
+            )
+            notes += [note] * bool(beyond)
+        return notes
+
+
+class Coordination(CoordinationKeys, _Cascade):
+    """A game in which neighbours gain by agreeing, on the old B or the new A."""
+
+    def states(self) -> tuple[str, ...]:
+        return ("B", "A", "AB") if self.payoffs() else ("B", "A")

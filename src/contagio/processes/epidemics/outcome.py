@@ -1,0 +1,277 @@
+"""The tables that an epidemic gives."""
+
+import json
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.errors import InputError
+from contagio.base.estimates import Estimate, estimate, ratio_of, with_intervals
+from contagio.base.table import Table
+from contagio.processes.epidemics import diagnostics
+from contagio.processes.epidemics.curves import Traces
+from contagio.processes.epidemics.offspring import offspring_shares
+from contagio.processes.epidemics.replicates import trace_unit
+from contagio.processes.epidemics.settings import Simulation
+from contagio.processes.outcome import Outcome, Source, common_schemas
+
+_MOST_GENERATIONS = 100
+_MOST_FITTED_RUNS = 10_000
+
+
+class EpidemicOutcome(Outcome):
+    """`runs`, `curves`, `summary`, and what `record` adds."""
+
+    def __init__(self, source: Source) -> None:
+        if len({str(batch.get("group_values")) for _, batch in source.batches}) > 1:
+            raise InputError("has other values on each replicate of the network", "count_by")
+        super().__init__(source)
+        self._simulation: Simulation = source.process
+        self._model = self._simulation.compartment_model()
+        self._step = self._simulation.time_step or 1.0
+
+    def _major(self) -> Array:
+        size = self._simulation.major_size(self._nodes)
+        return np.asarray(self._all["runs"]["ever_infected"] >= size)
+
+    def _measures(self) -> dict[str, Any]:
+        runs, names = self._all["runs"], self._model.names
+        last = self._all["traces"][np.cumsum(runs["rows"]) - 1].astype(np.int64)
+        columns: dict[str, Any] = {
+            "ever_infected": runs["ever_infected"],
+            "attack_rate": runs["ever_infected"] / self._nodes,
+            "peak_infected": runs["peak_infected"],
+            "peak_time": runs["peak_time"] * self._step,
+            "final_infected": runs["final_infected"],
+            "duration": runs["duration"] * self._step,
+            "major": self._major(),
+            "infections": last[:, -1],
+        }
+        return columns | {f"final_{name}": last[:, at] for at, name in enumerate(names)}
+
+    def _averaged(self) -> dict[str, Any]:
+        runs, major = self.runs, self._major()
+        finals = [f"final_{name}" for name in self._model.names]
+        values: dict[str, Any] = {"outbreak_probability": major, "attack_rate": runs.attack_rate}
+        for name in ("attack_rate", "peak_infected", "peak_time", "duration", *finals):
+            values[f"major_{name}"] = runs[name].where(major)
+        return values
+
+    @cached_property
+    def summary(self) -> dict[str, float]:
+        """Means over the runs, each with its standard error."""
+        summary = super().summary
+        if "generations" in self._all:
+            cases = self._cases_by_generation()
+            summary |= self._reproduction("r0", cases[:, 2], cases[:, 1])
+        return summary
+
+    def _reproduction(self, name: str, offspring: Ints, parents: Ints) -> dict[str, float]:
+        """Pooled over runs, and as the mean of each run's own ratio."""
+        ratios, clusters = offspring / np.where(parents, parents, np.nan), self._clusters()
+        pooled = ratio_of(offspring, parents, clusters).columns(name)
+        return pooled | estimate(f"{name}_mean_ratio", ratios, clusters)
+
+    def _is_outbreak(self) -> bool:
+        """Whether the runs are told apart as major or not, and not by whether they last."""
+        return True
+
+    def _warnings(self) -> list[str]:
+        runs, simulation, found = self._all["runs"], self._simulation, []
+        index_cases = self._all["traces"][np.cumsum(runs["rows"]) - runs["rows"], -1]
+        chosen = simulation.given("major_threshold")
+        sizes = runs["ever_infected"], simulation.major_size(self._nodes), index_cases
+        if self._is_outbreak() and not chosen and diagnostics.threshold_separates_nothing(*sizes):
+            found.append(diagnostics.NO_THRESHOLD)
+        return found + (self._warnings_on_r0() if "generations" in self._all else [])
+
+    def _warnings_on_r0(self) -> list[str]:
+        runs, times, first = [], [], 0
+        for _, batch in self._batches:
+            second = batch["early"][batch["early"]["generation"] == 2]
+            runs.append(second["replicate"] - batch["replicate"][0] + first)
+            times.append(second["time"])
+            first += len(batch["runs"])
+        run, time = np.concatenate(runs), np.concatenate(times)
+        if not len(run):
+            return []
+        traces, found = self._traces(), []
+        left = traces.just_before(0, run, time) / np.maximum(
+            traces.just_before(0, run, 0 * time), 1
+        )
+        if diagnostics.is_depleted(Estimate(self.summary["r0"], self.summary["r0_se"]), 1 - left):
+            found.append(diagnostics.DEPLETED)
+        if np.mean(time > 0.7 * traces.until) > 0.05:
+            found.append(diagnostics.CUT_SHORT)
+        return found
+
+    def _traces(self, prefix: str = "") -> Traces:
+        until = self._simulation.until
+        arrays = (self._all[prefix + name] for name in ("runs", "cells", "traces"))
+        runs, cells, counts = arrays
+        return Traces(
+            runs, cells, counts, self._simulation.whole_steps(until) * 1.0 if until else math.inf
+        )
+
+    def _grid(self) -> Floats:
+        fixed = self._simulation.curve_step is not None
+        return self._traces().grid(trace_unit(self._simulation), fixed)
+
+    def _alignment(self) -> tuple[Ints, Floats]:
+        """The major outbreaks, and the shifts that make them all turn major at their mean time."""
+        major = np.flatnonzero(self._major())
+        takeoff = self._all["runs"]["takeoff_time"][major]
+        if not len(major) or not self._simulation.aligned():
+            return major, np.zeros(len(major))
+        mean = takeoff.mean()
+        return major, takeoff - (round(mean) if self._simulation.time_step else mean)
+
+    def _series(self, first: int = 0) -> dict[str, list[int]]:
+        """The trace columns behind each curve."""
+        model = self._model
+        series = {name: [at] for at, name in enumerate(model.names)}
+        series |= {"infected": list(model.infected), "infections": [len(model.names)]}
+        return {name: [first + column for column in columns] for name, columns in series.items()}
+
+    def _curves(self, traces: Traces, first: int = 0) -> dict[str, Floats]:
+        times, count = self._grid(), len(traces.runs)
+        curves = {"time": np.array([float(f"{time:.12g}") for time in times * self._step])}
+        for prefix, (chosen, shifts) in (
+            ("", (np.arange(count), np.zeros(count))),
+            ("major_", self._alignment()),
+        ):
+            for name, columns in self._series(first).items():
+                curves |= traces.summarise(prefix + name, columns, chosen, shifts, times)
+        return curves
+
+    @cached_property
+    def curves(self) -> pd.DataFrame:
+        """Mean counts over all runs, and (`major_`) over major outbreaks aligned in time."""
+        return pd.DataFrame(self._curves(self._traces()))
+
+    def _stored(self) -> dict[str, Any]:
+        """For fits: each aligned major outbreak's curve as a column, and the runs' clusters."""
+        major, shifts = self._alignment()
+        stride = len(major) // _MOST_FITTED_RUNS + 1
+        major, shifts = major[::stride].copy(), shifts[::stride].copy()
+        times, clusters = self._grid(), self._clusters()
+        return {
+            "times": times * self._step,
+            "infected": self._traces().sample(self._series()["infected"], major, shifts, times),
+            "peak": self.summary["major_peak_infected"],
+            "attack_rate": self.summary["major_attack_rate"],
+            "shiftable": self._simulation.aligned(),
+        } | ({} if clusters is None else {"clusters": clusters[major]})
+
+    def _cases_by_generation(self) -> Ints:
+        cases = np.zeros((sum(self._sizes), _MOST_GENERATIONS + 1), np.int32)
+        first_run = 0
+        for _, batch in self._batches:
+            replicate, generation, count = batch["generations"].T
+            kept, run = (
+                generation <= _MOST_GENERATIONS,
+                replicate - batch["replicate"][0] + first_run,
+            )
+            np.add.at(cases, (run[kept], generation[kept]), count[kept])
+            first_run += len(batch["runs"])
+        return cases
+
+    @cached_property
+    def generations(self) -> pd.DataFrame:
+        """For each generation, its mean size and the cases that each of its cases caused."""
+        self._require("generations", "record=['generations']")
+        cases = self._cases_by_generation()
+        count = int(np.clip(cases.any(axis=0).sum(), 1, _MOST_GENERATIONS))
+        return pd.DataFrame(
+            {"generation": at}
+            | estimate("cases", cases[:, at], self._clusters())
+            | self._reproduction("reproduction_number", cases[:, at + 1], cases[:, at])
+            for at in range(count)
+        )
+
+    @cached_property
+    def offspring(self) -> pd.DataFrame:
+        """How many cases each case of generations 0 and 1 caused."""
+        self._require("early", "record=['generations']")
+        return offspring_shares([batch["early"] for _, batch in self._batches])
+
+    @cached_property
+    def tree(self) -> pd.DataFrame:
+        """A row for each infection. Index and imported cases have no source."""
+        self._require("tree", "record=['tree']")
+        tree = self._all["tree"]
+        trees = [
+            (n.labels, b["tree"]) for n, (_, b) in zip(self._network_of, self._batches, strict=True)
+        ]
+        source, node = (
+            np.concatenate([labels[t[end]] for labels, t in trees]) for end in ("source", "node")
+        )
+        columns: dict[str, Any] = self._origins([len(batch["tree"]) for _, batch in self._batches])
+        columns |= {
+            "replicate": tree["replicate"],
+            "time": tree["time"] * self._step,
+            "source": pd.Series(source, dtype=object).mask(tree["source"] < 0, None),
+            "node": node,
+            "generation": tree["generation"],
+        }
+        return pd.DataFrame(columns)
+
+    def _group_values(self) -> list[object]:
+        self._require("group_runs", "count_by")
+        return list(json.loads(self._all["group_values"][0]))
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        """For each value of the attribute `count_by`, its nodes and its attack rate."""
+        rows = []
+        for at, value in enumerate(self._group_values()):
+            sizes = self._all["group_sizes"][:, at]
+            rates = self._all["group_cases"][:, at] / np.where(sizes, sizes, np.nan)
+            major_rates = np.where(self._major(), rates, np.nan)
+            rows.append(
+                {"group": value, "nodes": sizes.mean()}
+                | estimate("attack_rate", rates, self._clusters())
+                | estimate("major_attack_rate", major_rates, self._clusters())
+            )
+        return pd.DataFrame(rows)
+
+    @cached_property
+    def group_curves(self) -> pd.DataFrame:
+        """`curves` for each value of the attribute `count_by`."""
+        values, width = self._group_values(), len(self._model.names) + 1
+        frames = [
+            pd.DataFrame({"group": value} | self._curves(self._traces("group_"), at * width))
+            for at, value in enumerate(values)
+        ]
+        return pd.concat(frames, ignore_index=True)
+
+
+def epidemic_schemas(simulation: Simulation, origins: list[str]) -> dict[str, Table]:
+    names, run = simulation.compartment_model().names, [*origins, "replicate"]
+    finals = [f"final_{name}" for name in names]
+    peaks = ["attack_rate", "peak_infected", "peak_time"]
+    runs = ["ever_infected", *peaks, "final_infected", "duration", "major", "infections", *finals]
+    averaged = ["outbreak_probability", "attack_rate"]
+    averaged += [f"major_{name}" for name in (*peaks, "duration", *finals)]
+    series = [*names, "infected", "infections"]
+    curves = [
+        a + name + z for a in ("", "major_") for name in series for z in ("", "_low", "_high")
+    ]
+    tables = {"curves": Table.schema(["time"], curves)}
+    if {"tree", "generations"} & set(simulation.record):
+        averaged += ["r0", "r0_mean_ratio"]
+        ratios = with_intervals("cases", "reproduction_number", "reproduction_number_mean_ratio")
+        tables["generations"] = Table.schema(["generation"], ratios)
+        tables["offspring"] = Table.schema(["generation", "offspring"], with_intervals("share"))
+    if "tree" in simulation.record:
+        tables["tree"] = Table.schema(run, ["time", "source", "node", "generation"])
+    if simulation.count_by:
+        rates = with_intervals("attack_rate", "major_attack_rate")
+        tables["groups"] = Table.schema(["group"], ["nodes", *rates])
+        tables["group_curves"] = Table.schema(["group", "time"], curves)
+    recorded = "final_states" in simulation.record
+    return common_schemas(origins, runs, averaged, final_states=recorded) | tables

@@ -1,0 +1,93 @@
+"""Compartment models as a kind of simulation."""
+
+import math
+from typing import Any
+
+from contagio.base.errors import InputError
+from contagio.base.table import Table
+from contagio.networks.network import Network
+from contagio.processes.epidemics.endemic import EndemicOutcome, endemic_schemas
+from contagio.processes.epidemics.outcome import EpidemicOutcome, epidemic_schemas
+from contagio.processes.epidemics.replicates import prepare, run_replicates
+from contagio.processes.epidemics.settings import Simulation
+from contagio.processes.outcome import Source
+from contagio.processes.process import Cost, Process, Stream, main_sweep
+from contagio.processes.threads import Batch
+
+_SECONDS_PER_EVENT = 1e-7
+_MOST_EVENTS_PER_RUN = 1e12
+
+
+class Compartments(Simulation, Process):
+    """SI, SIS, SIR, SIRS, SEIR, SEIRS, and models of one's own."""
+
+    def states(self) -> tuple[str, ...]:
+        return self.compartment_model().names
+
+    def check(self, network: Network) -> None:
+        prepare(self, network, (0,), rehearsal=True)
+
+    def _events(self, nodes: int, links: float) -> float:
+        """A generous guess at the events in one run."""
+        model, rounds = self.compartment_model(), 1.0
+        if self.until and 0 in model.ancestors(0):
+            returning = [
+                f.rate for f in model.transitions if f.by is None and 0 in dict(f.outcomes)
+            ]
+            rate = min(max([model.turnover_rate, *returning]), 1 / (self.time_step or 1e-300))
+            # Where nodes come back, links to the immune are tried too.
+            rounds = 2 + 2 * self.until * rate
+        importing = min(self.until or math.inf, self.imports_until or math.inf)
+        imports = self.import_rate * importing if self.import_rate else 0
+        return rounds * (2 * nodes + 0.3 * links) + imports + 100
+
+    def cost(self, nodes: int, links: float) -> Cost:
+        if (events := self._events(nodes, links)) > _MOST_EVENTS_PER_RUN:
+            raise InputError(
+                f"one run would take some {events:.0e} events, and the limit is 1e+12; shorten it",
+                "until",
+            )
+        per_node = 1e-4 * ("tree" in self.record) + 1e-6 * ("final_states" in self.record)
+        kept = 4e-3 * len(self.states()) + per_node * nodes
+        if self.persistence and self.window:
+            kept += 2e-5 * self.persistence.intervals(self.window)
+        return Cost(events * _SECONDS_PER_EVENT, 150e-6 * nodes, kept)
+
+    def run(self, network: Network, stream: Stream, replicates: range, threads: int) -> Batch:
+        return run_replicates(self, network, stream, replicates, threads)
+
+    def schemas(self, origins: list[str]) -> dict[str, Table]:
+        return (endemic_schemas if self.window else epidemic_schemas)(self, origins)
+
+    def outcome(self, source: Source) -> EpidemicOutcome:
+        return (EndemicOutcome if self.window else EpidemicOutcome)(source)
+
+    def warnings(self, network: Network) -> list[str]:
+        return self.warnings_on_links(network)
+
+    def figures(self, name: str, summary: Table) -> dict[str, dict[str, Any]]:
+        figures: dict[str, dict[str, Any]] = {
+            "curves": {"kind": "curves", "simulation": name},
+            "sizes": {"kind": "outbreak_sizes", "simulation": name},
+        }
+        along, others = main_sweep(summary)
+        if along:
+            y = "attack_rate" if "scenario" in (along, *others) else "major_attack_rate"
+            figures["sweep"] = {
+                "kind": "sweep",
+                "simulation": name,
+                "x": along,
+                "y": "survival_probability" if "survival_probability" in summary.frame else y,
+                "panel": ["network"] * bool(others),
+            }
+        if along and self.window:
+            figures["prevalence"] = figures["sweep"] | {"y": "prevalence"}
+        if self.persistence:
+            lines = {"kind": "sweep", "panel": summary.varying_keys()}
+            cases = {"x": "time", "y": "new_cases", "where": {"replicate": self.first_replicate}}
+            figures["incidence"] = lines | cases | {"table": f"{name}.incidence"}
+            power = {"x": "period", "y": ["power", "noise_limit"], "log": ["x", "y"]}
+            figures["spectrum"] = lines | power | {"table": f"{name}.spectrum", "y_label": "Power"}
+        if "tree" in self.record:
+            figures["tree"] = {"kind": "tree", "simulation": name}
+        return figures

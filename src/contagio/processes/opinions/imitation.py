@@ -1,0 +1,76 @@
+"""What one node takes from another. A culture is a row: the stance, then the features."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from contagio.base.arrays import Ints
+from contagio.base.draws import Key
+from contagio.base.kernels import inlined, int64
+from contagio.processes.opinions.lanes import LANES, bit_count, deposit, differences, split
+
+# Sets of entries, as bits.
+STANCE, FEATURES = 1, 2**LANES - 2
+EVERY_ENTRY = STANCE | FEATURES
+# Why a kernel returned.
+PAUSED, SETTLED, CAPPED, CROWDED = range(4)
+# Positions in a run's progress, whose floats hold whole numbers exactly.
+DRAWS, UPDATES, REWIRINGS = range(3)
+_CAMPAIGN_DRAWS = 2**24
+_SCALE_BITS = 23
+# A table, because LLVM turns a shift by a clamped rank into a branch that is often mispredicted.
+_RANK_BITS = np.array([1 << rank if rank < LANES else 0 for rank in range(LANES**2)], np.uint16)
+at = np.uint64  # An unsigned index spares Numba's test for a negative one.
+
+
+class ImitationSetup(NamedTuple):
+    scales: Ints
+    """By the number of entries that differ: what turns a 32-bit draw into the rank of the one to
+    copy. The ranks that exist take up the chance of copying, and the others copy nothing."""
+    eligible: Ints
+    """Likewise: every entry if the nodes share enough for that, else none."""
+    campaign: int
+    most_updates: float
+    compared: int
+    """The entries by which links are rewired."""
+
+
+def rules_of(
+    features: int, min_overlap: int, campaign: float, most_updates: float, compared: int
+) -> ImitationSetup:
+    scales, eligible = np.zeros((2, LANES + 1), np.int64)
+    entries = features + 1
+    for differing in range(1, entries - min_overlap + 1):
+        scales[differing] = (differing * entries << _SCALE_BITS) // (entries - differing)
+        eligible[differing] = EVERY_ENTRY
+    return ImitationSetup(
+        scales, eligible, round(campaign * _CAMPAIGN_DRAWS), float(most_updates), compared
+    )
+
+
+@inlined
+def quick_bits(key: Key, counter: int) -> Key:
+    """Like `bits`, with one multiplication: the generator wyrand (Wang Yi 2019)."""
+    state = key + np.uint64(counter) * np.uint64(0xA0761D6478BD642F)
+    high, low = split(state, int64(state ^ np.uint64(0xE7037ED1A0B428DB)))
+    return np.uint64(high) ^ np.uint64(low)
+
+
+@inlined
+def copied_entry(rules: ImitationSetup, differing: int, draw: Key) -> int:
+    """The bit of the entry to copy, or zero. Which it is cannot be foreseen, so no branch asks."""
+    count = at(bit_count(differing))
+    rank = int64(draw >> np.uint64(32)) * rules.scales[count] >> 32 + _SCALE_BITS
+    return int64(deposit(_RANK_BITS[at(rank)] & rules.eligible[count], differing))
+
+
+@inlined
+def campaigning(rules: ImitationSetup, word: Key) -> bool:
+    """Reads the lowest bits of an update's word, whose other draws come from the highest."""
+    return int64(word) & (_CAMPAIGN_DRAWS - 1) < rules.campaign
+
+
+@inlined
+def can_copy(rules: ImitationSetup, cultures: Ints, node: int, other: int, entries: int) -> bool:
+    differing = differences(cultures, node, other)
+    return bool((differing & entries != 0) & (rules.eligible[at(bit_count(differing))] != 0))

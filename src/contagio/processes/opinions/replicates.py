@@ -1,0 +1,182 @@
+"""Runs of the opinion model, from their random cultures to what each leaves in its batch."""
+
+import threading
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.streams import stream, stream_key
+from contagio.networks.assembly import assemble
+from contagio.networks.network import Network, link_arcs, tails
+from contagio.processes.opinions import adaptive, imitation, static
+from contagio.processes.opinions.lanes import LANES
+from contagio.processes.opinions.measures import cluster_measures, domain_measures, link_measures
+from contagio.processes.opinions.settings import KINDS, Opinions
+from contagio.processes.process import Stream
+from contagio.processes.threads import Batch, join, run_on_threads
+
+# Some hundredths of a second, after which Python can take an interrupt.
+_DRAWS_PER_CALL = 2**22
+
+
+class Ending(NamedTuple):
+    network: Network
+    cultures: Ints
+    progress: Floats
+    capped: bool
+
+
+def run_replicates(
+    settings: Opinions, network: Network, names: Stream, replicates: range, threads: int
+) -> Batch:
+    settings.check(network)
+    stubborn = _stubborn(settings, network, names)
+    network = _with_layers(settings, network, names)
+
+    def run(block: range, cancelled: threading.Event) -> Batch:
+        return join(
+            _record(
+                settings,
+                settle(settings, network, stubborn, (*names, replicate), cancelled),
+                stubborn,
+                (*names, replicate),
+            )
+            for replicate in block
+        )
+
+    return run_on_threads(lambda: run, replicates, threads)
+
+
+def _stubborn(settings: Opinions, network: Network, names: Stream) -> Array:
+    chosen = settings.stubborn.select(network, names[0])
+    pool = np.arange(network.node_count) if chosen.pool is None else chosen.pool
+    stubborn = np.zeros(network.node_count, bool)
+    stubborn[stream(names[0], "stubborn", names[1]).permutation(pool)[: chosen.count]] = True
+    return stubborn
+
+
+def _some_links(network: Network, among: Array, share: float, rng: np.random.Generator) -> Array:
+    """A mask with both arcs of a share of these links."""
+    links = np.flatnonzero(link_arcs(network) & among)
+    chosen = np.zeros(len(network.neighbours), bool)
+    chosen[rng.permutation(links)[: round(share * len(links))]] = True
+    reverse = np.argsort(network.neighbours, kind="stable")
+    return chosen | chosen[reverse]
+
+
+def _with_layers(settings: Opinions, network: Network, names: Stream) -> Network:
+    if network.layer_names:
+        return network
+    opinion = np.zeros(len(network.neighbours), bool)
+    if settings.opinion_share:
+        rng = stream(names[0], "opinion links", names[1])
+        opinion = _some_links(network, ~opinion, settings.opinion_share, rng)
+    kinds = settings.layers_on(network)
+    return replace(network, link_layers=opinion.astype(np.uint8), layer_names=kinds)
+
+
+def _first_cultures(settings: Opinions, stubborn: Array, rng: np.random.Generator) -> Ints:
+    kind = np.dtype(np.uint8 if settings.traits <= 256 else np.uint16)
+    size = len(stubborn) * LANES * kind.itemsize
+    # No row should straddle two of the cache's lines.
+    memory = np.zeros(size + 64, np.uint8)
+    cultures = memory[-memory.ctypes.data % 64 :][:size].view(kind).reshape(-1, LANES)
+    cultures[:, 0] = stubborn
+    shape = len(stubborn), settings.features
+    cultures[:, 1 : settings.features + 1] = rng.integers(settings.traits, size=shape)
+    return cultures
+
+
+def _opinion_arcs(network: Network) -> Array:
+    return np.asarray(network.link_layers == network.layer_names.index("opinion"))
+
+
+def _first_wiring(network: Network, share: float, rng: np.random.Generator) -> adaptive.Wiring:
+    opinion = _opinion_arcs(network)
+    swappable = _some_links(network, ~opinion, share, rng)
+    roles = opinion * adaptive.OPINION + swappable * adaptive.SWAPPABLE
+    return adaptive.new_wiring(network.degrees, network.neighbours << 2 | roles)
+
+
+def _rewired(network: Network, wiring: adaptive.Wiring) -> Network:
+    arcs = adaptive.packed_arcs(wiring)
+    sources = np.repeat(np.arange(network.node_count, dtype=np.int32), wiring.degrees)
+    once = sources < arcs >> 2
+    opinion = arcs & adaptive.ROLE == adaptive.OPINION
+    return relinked(network, sources[once], (arcs >> 2 << 1 | opinion)[once])
+
+
+def relinked(network: Network, sources: Ints, ends: Ints) -> Network:
+    """The same nodes with other links. An end is twice the target, plus one for an opinion link."""
+    return replace(
+        assemble(network.node_count, sources, ends >> 1, kinds=(ends & 1, KINDS)),
+        node_labels=network.node_labels,
+        attributes=network.attributes,
+        categories=network.categories,
+    )
+
+
+def settle(
+    settings: Opinions, network: Network, stubborn: Array, names: Stream, cancelled: threading.Event
+) -> Ending:
+    """One run, until no link can change a feature or until its cap."""
+    seed, *run = names
+    cultures = _first_cultures(settings, stubborn, stream(seed, "cultures", *run))
+    rules = imitation.rules_of(
+        settings.features,
+        settings.min_overlap,
+        settings.campaign,
+        settings.max_duration * network.node_count,
+        imitation.FEATURES if settings.rewire_by == "features" else imitation.EVERY_ENTRY,
+    )
+    changeable = np.where(stubborn, imitation.FEATURES, imitation.EVERY_ENTRY).astype(np.uint16)
+    progress, status = np.zeros(3), imitation.PAUSED
+    key = stream_key(seed, "imitation", *run)
+    budget = max(_DRAWS_PER_CALL, len(network.neighbours))
+    state = rules, cultures, changeable, key, progress, budget
+    if settings.adaptive:
+        wiring = _first_wiring(network, settings.adaptive_share, stream(seed, "swappable", *run))
+    else:
+        pool = static.new_pool(network)
+    while status not in (imitation.SETTLED, imitation.CAPPED):
+        if cancelled.is_set():
+            raise CancelledError
+        if status == imitation.CROWDED:
+            wiring = adaptive.new_wiring(wiring.degrees, adaptive.packed_arcs(wiring))
+        if settings.adaptive:
+            status = adaptive.imitate_and_rewire(wiring, *state)
+        else:
+            status = static.imitate(pool, *state)
+    end = _rewired(network, wiring) if settings.adaptive else network
+    return Ending(end, cultures, progress, status == imitation.CAPPED)
+
+
+def _record(settings: Opinions, ending: Ending, stubborn: Array, names: Stream) -> Batch:
+    network, refusing = ending.network, ending.cultures[:, 0] == 1
+    row = {
+        "replicate": names[-1],
+        "refusers": refusing.sum(),
+        **domain_measures(network, ending.cultures[:, 1:]),
+        "duration": ending.progress[imitation.UPDATES] / network.node_count,
+        "capped": ending.capped,
+        "rewirings": int(ending.progress[imitation.REWIRINGS]),
+    }
+    if "clusters" in settings.record:
+        row |= cluster_measures(network, settings.cluster_links, refusing, stubborn, names)
+    if "final_states" in settings.record:
+        row["final_states"] = refusing.astype(np.uint8) + stubborn
+    # Arrays whose length depends on the network are flat, so that any two batches join.
+    batch = {name: np.array([value]) for name, value in row.items()}
+    batch["refusing"] = np.packbits(refusing)
+    if "topology" in settings.record:
+        batch["link_measures"] = link_measures(network, names)
+        batch["link_kind"] = np.array(network.layer_names)
+    if "final_states" in settings.record and settings.changes_links():
+        once = link_arcs(network)
+        opinion = _opinion_arcs(network)
+        batch["link_sources"] = tails(network)[once]
+        batch["link_ends"] = (network.neighbours << 1 | opinion)[once]
+    return batch

@@ -1,0 +1,143 @@
+"""The tables that every kind of simulation gives."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from contagio.base.arrays import Array, Ints
+from contagio.base.errors import InputError
+from contagio.base.estimates import estimate, with_intervals
+from contagio.base.table import Table
+from contagio.networks.network import Network
+from contagio.processes.threads import Batch, join
+
+# Which network replicate or earlier run a batch started from, by the name of its column.
+Origin = dict[str, int]
+
+
+class Source(NamedTuple):
+    """What an outcome is made from."""
+
+    process: Any
+    networks: list[Network]
+    batches: list[tuple[Origin, Batch]]
+
+
+class Outcome(ABC):
+    """The results of `contagio.simulate`: `runs`, `summary`, and each model's own tables."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._batches = source, source.batches
+        # Draws of a network may differ in size, so that rows of final states do not stack.
+        self._all = join(
+            {name: a.ravel() if name == "final_states" else a for name, a in batch.items()}
+            for _, batch in self._batches
+        )
+        self._sizes = [len(batch["replicate"]) for _, batch in self._batches]
+        self._network_of = [
+            source.networks[origin.get("network_replicate", 0)] for origin, _ in self._batches
+        ]
+        self._nodes = np.repeat([network.node_count for network in self._network_of], self._sizes)
+
+    def __repr__(self) -> str:
+        return f"<Outcome of {sum(self._sizes):,} runs on {self._source.networks[0]!r}>"
+
+    @abstractmethod
+    def _measures(self) -> dict[str, Any]:
+        """The columns of `runs`, beside those that say which run is which."""
+
+    def _averaged(self) -> Mapping[str, Any]:
+        """For each column of `summary`, its value in each run; NaN leaves a run out."""
+        return self._measures()
+
+    def _warnings(self) -> list[str]:
+        """What the user should be told of these runs, such as that some hit their cap."""
+        return []
+
+    def _stored(self) -> dict[str, Any]:
+        """Arrays that later steps need, beside the tables."""
+        return {}
+
+    def _origins(self, lengths: list[int]) -> dict[str, Ints]:
+        origins = [origin for origin, _ in self._batches]
+        return {key: np.repeat([each[key] for each in origins], lengths) for key in origins[0]}
+
+    def _identity(self) -> dict[str, Ints]:
+        return self._origins(self._sizes) | {"replicate": self._all["replicate"]}
+
+    def _clusters(self) -> Ints | None:
+        """Runs from one network, or from one earlier run, are not independent."""
+        return next((v for v in self._origins(self._sizes).values() if np.ptp(v)), None)
+
+    def _require(self, array: str, option: str) -> None:
+        if array not in self._all:
+            raise InputError(f"this was not recorded; simulate with {option}")
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row for each replicate."""
+        return pd.DataFrame(self._identity() | self._measures())
+
+    @cached_property
+    def summary(self) -> dict[str, float]:
+        """Means over the runs, each with its standard error and 95% interval."""
+        summary: dict[str, float] = {"replicates": sum(self._sizes)}
+        clusters = self._clusters()
+        for name, column in self._averaged().items():
+            summary |= estimate(name, column, clusters)
+        return summary
+
+    @cached_property
+    def final_states(self) -> pd.DataFrame:
+        """A row for each replicate and node."""
+        self._require("final_states", "record=['final_states']")
+        columns: dict[str, Any] = {
+            k: np.repeat(v, self._nodes) for k, v in self._identity().items()
+        }
+        runs = zip(self._network_of, self._sizes, strict=True)
+        columns["node"] = np.concatenate([np.tile(network.labels, size) for network, size in runs])
+        states: Array = self._all["final_states"]
+        columns["state"] = pd.Categorical.from_codes(
+            states, pd.Index(self._source.process.states())
+        )
+        return pd.DataFrame(columns)
+
+
+def common_schemas(
+    origins: list[str], measures: list[str], averaged: list[str], *, final_states: bool
+) -> dict[str, Table]:
+    run = [*origins, "replicate"]
+    tables = {
+        "summary": Table.schema([], ["replicates", *with_intervals(*averaged)]),
+        "runs": Table.schema(run, measures),
+    }
+    if final_states:
+        tables["final_states"] = Table.schema([*run, "node"], ["state"])
+    return tables
+
+
+def outcome_tables(outcome: Outcome, only: list[str] | None = None) -> dict[str, Table]:
+    schemas = outcome._source.process.schemas(list(outcome._batches[0][0]))
+    return {
+        name: Table.of_row(outcome.summary)
+        if name == "summary"
+        else Table(getattr(outcome, name), schema.keys)
+        for name, schema in schemas.items()
+        if only is None or name in only
+    }
+
+
+def source_of(outcome: Outcome) -> Source:
+    return outcome._source
+
+
+def warnings_of(outcome: Outcome) -> list[str]:
+    return outcome._warnings()
+
+
+def stored_arrays(outcome: Outcome) -> dict[str, Any]:
+    return outcome._stored()

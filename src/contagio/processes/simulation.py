@@ -1,0 +1,122 @@
+"""`contagio.simulate`, and the runs that follow on earlier ones."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, nullcontext
+from typing import Any
+
+import numpy as np
+
+from contagio.base.cautions import warn
+from contagio.base.errors import InputError
+from contagio.base.streams import stream
+from contagio.base.table import Table
+from contagio.networks.network import Network, require_network
+from contagio.processes.outcome import Origin, Outcome, Source, source_of, warnings_of
+from contagio.processes.process import Process, Stream
+from contagio.processes.progress import shown_parts
+from contagio.processes.registry import parse_process
+from contagio.processes.threads import Batch, Call
+
+NO_START = "none of the earlier runs meets the conditions of start"
+
+
+def simulate(
+    network: Network,
+    model: str | Mapping[str, Any],
+    *,
+    seed: int = 0,
+    threads: int = 1,
+    after: Outcome | None = None,
+    **keys: Any,
+) -> Any:
+    """Run a model, and give its tables. The keywords are the keys of a study's simulation.
+
+    `after` starts from each final state of an earlier outcome that recorded `final_states`.
+    """
+    require_network(network)
+    call = Call.parse({"seed": seed, "threads": threads})
+    process = parse_process({"model": model, **keys})
+    warn(*process.warnings(network))
+    if after is None:
+        starts: Iterable[tuple[Origin, Network]] = [({}, first_start(process, network))]
+    else:
+        earlier = source_of(after) if isinstance(after, Outcome) else None
+        if not earlier or earlier.networks[0].node_count != network.node_count:
+            raise InputError("should be an outcome on the same network", "after")
+        if "final_states" not in earlier.batches[0][1]:
+            raise InputError("this was not recorded; simulate with record=['final_states']")
+        starts = later_starts(process, earlier.process, network, earlier.batches, call.seed)
+    numbers = process.replicate_numbers()
+    seconds = process.cost(network.node_count, network.edge_count).seconds
+    # Later starts are made one by one, and only once, so their replicates cannot be parted.
+    with (
+        closing(shown_parts(numbers, seconds, call.threads))
+        if after is None
+        else nullcontext([numbers])
+    ) as parts:
+        batches = [
+            batch
+            for part in parts
+            for batch in run_from(process, starts, part, call.seed, call.threads)
+        ]
+    if not batches:
+        raise InputError(NO_START)
+    outcome = process.outcome(Source(process, [network], batches))
+    warn(*warnings_of(outcome))
+    return outcome
+
+
+def run_from(
+    process: Process,
+    starts: Iterable[tuple[Origin, Network]],
+    replicates: range,
+    seed: int,
+    threads: int,
+) -> Iterator[tuple[Origin, Batch]]:
+    for origin, network in starts:
+        yield origin, process.run(network, _stream_of(seed, origin), replicates, threads)
+
+
+def _stream_of(seed: int, origin: Origin) -> Stream:
+    """The first network replicate draws what a lone network would."""
+    earlier_runs = [number for name, number in origin.items() if name != "network_replicate"]
+    return seed, origin.get("network_replicate", 0), *earlier_runs
+
+
+def start_column(origins: Iterable[str]) -> str:
+    """The column for the earlier run, beside those of still earlier ones."""
+    depth = sum(name.startswith("start") for name in origins)
+    return f"start_{depth + 1}" if depth else "start"
+
+
+def first_start(process: Process, network: Network) -> Network:
+    if process.start:
+        raise InputError("needs after", "start")
+    return process.chosen_links(network)
+
+
+def later_start(process: Process, earlier: Process, end: Network, names: Stream) -> Network:
+    network = process.chosen_links(end)
+    if not process.start:
+        return network
+    rng = stream(names[0], "control", *names[1:])
+    return process.start.applied(network, earlier.anchored_states(), rng)
+
+
+def later_starts(
+    process: Process,
+    earlier: Process,
+    network: Network,
+    batches: list[tuple[Origin, Batch]],
+    seed: int,
+) -> Iterator[tuple[Origin, Network]]:
+    """The end of each earlier run, as this simulation starts from it."""
+    for origin, batch in batches:
+        chosen = np.ones(len(batch["replicate"]), bool)
+        if process.start and process.start.where:
+            runs = earlier.outcome(Source(earlier, [network], [({}, batch)])).runs
+            chosen = Table(runs).matches(process.start.where, "start", "where").to_numpy()
+        for run in np.flatnonzero(chosen).tolist():
+            later = origin | {start_column(origin): int(batch["replicate"][run])}
+            end = earlier.final_network(network, batch, run)
+            yield later, later_start(process, earlier, end, _stream_of(seed, later))

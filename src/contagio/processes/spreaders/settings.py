@@ -1,0 +1,117 @@
+"""The keys of a ranking."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from contagio.base.errors import InputError, look_up, under
+from contagio.base.options import NUMERIC, Count, Names, Options, Share
+from contagio.models.definition import Definition
+from contagio.models.transmission import FromAttribute, Transmission, links_as_asked
+from contagio.networks.network import Network
+from contagio.topology.centrality import CENTRALITIES
+from contagio.topology.targeting import STRATEGIES, require_strategy
+
+_RECOVERY = {"recovery_rate", "recovery_probability", "infectious_period"}
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, int | float) else value
+
+
+class Vaccination(Options):
+    """Strategies to compare, each at each coverage."""
+
+    strategies: Annotated[Names, Field(min_length=1)] = [  # noqa: RUF012
+        name for name in STRATEGIES if name not in ("betweenness", "closeness", "eigenvector")
+    ]
+    """Whatever a selector's `by` takes. Here acquaintance and random are drawn anew in each
+    realisation."""
+    coverages: Annotated[list[Share], BeforeValidator(_listed), Field(min_length=1)]
+    """Shares of the nodes to vaccinate."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in ("strategies", "coverages"):
+            if len(set(getattr(self, key))) < len(getattr(self, key)):
+                raise InputError("lists a value twice", key)
+        return self
+
+
+class Spreading(Transmission):
+    """Outbreaks from every node. Unless a recovery is given, infection lasts one step."""
+
+    model: str | Definition = "SIR"
+    """SIR, SEIR, or a model of one's own in which nobody is infected twice."""
+    replicates: Annotated[int, Field(ge=1, le=10_000_000), NUMERIC] = 100
+    """Percolation realisations, each of which gives every node one outbreak."""
+    centralities: Names = list(CENTRALITIES)  # noqa: RUF012
+    """Those to set against spreading power."""
+    top: Count = 20
+    """How many nodes the table `top` lists."""
+    vaccination: Vaccination | None = None
+    """Compare vaccination strategies, in the table `vaccination`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_step(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        keys = {key for key, value in given.items() if value is not None}
+        defaults: dict[str, Any] = {}
+        if given.get("model", "SIR") == "SIR" and not keys & {*_RECOVERY, "transmission_rate"}:
+            defaults = {"recovery_probability": 1, "time_step": 1}
+        elif {"transmission_probability", "recovery_probability"} <= keys:
+            defaults = {"time_step": 1}
+        return {**given, **{key: value for key, value in defaults.items() if key not in keys}}
+
+    @model_validator(mode="after")
+    def _check_spreading(self) -> Self:
+        for at, name in enumerate(self.centralities):
+            look_up("centrality", name, CENTRALITIES, "centralities", at)
+        for key in self.given("turnover_rate", "turnover_probability"):
+            raise InputError("cannot go in a ranking, where nobody is infected twice", key)
+        if obstacle := self._obstacle():
+            raise InputError(f"cannot be ranked, since {obstacle}; simulate it instead", "model")
+        return self
+
+    def _obstacle(self) -> str | None:
+        """Percolation is exact where the order of infections does not matter."""
+        model = self.compartment_model()
+        caused = [transition for transition in model.transitions if transition.by is not None]
+        for at, name in enumerate(model.names):
+            if at in model.ancestors(at):
+                return f"nodes return to {name}"
+            if model.caused_by(at) and not model.exits(at):
+                return f"nodes in {name} transmit for ever"
+        if model.exits(0) or any(transition.source for transition in caused):
+            return "infection is not the only thing that happens to the uninfected or by contact"
+        entries = {transition.outcomes for transition in caused}
+        if len(entries) > 1 or any(to not in model.infected for e in entries for to, _ in e):
+            return "contacts do not all start the same course of infection"
+        if self.definition().index and entries - {((model.index, 1.0),)}:
+            return "its index cases take a course of their own"
+        return None
+
+    def links(self, network: Network) -> Network:
+        """The network to spread on. Whatever it cannot give is refused here."""
+        if self.immune:
+            with under("immune"):
+                self.immune.check(network)
+        for key in ("susceptibility", "infectiousness"):
+            if isinstance(trait := getattr(self, key), FromAttribute):
+                with under(key):
+                    trait.numbers(network)
+        for at, name in enumerate(self.vaccination.strategies if self.vaccination else ()):
+            with under("vaccination", "strategies", at):
+                require_strategy(name, network)
+        if self.replicates * float(network.node_count) ** 2 > 9e18:
+            raise InputError("is too many for a network of this size", "replicates")
+        return links_as_asked(network, directed=self.directed, weighted=self.weighted)
+
+    def scored(self) -> list[str]:
+        """The centralities to compute: the heat map needs two, and vaccination may need more."""
+        strategies = self.vaccination.strategies if self.vaccination else ()
+        wanted = {"degree", "k_shell", *self.centralities, *strategies}
+        return [name for name in CENTRALITIES if name in wanted]
