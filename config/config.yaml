@@ -5,3 +5,5 @@ results: results
 scale:
 # auto, native or graph-tool. A study or a network may override it.
 engine: auto
+# Whether a study may run the Python files that it lists under `plugins`.
+allow_plugins: false

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from contagio.base.cautions import ContagioWarning
     from contagio.base.errors import InputError
+    from contagio.base.registry import register
+    from contagio.engine.rules.callbacks import State
     from contagio.inference.fitting import fit
+    from contagio.io.generation import generate
     from contagio.io.reading import read_network
-    from contagio.networks.generation import generate
     from contagio.networks.network import Network
     from contagio.processes.simulation import simulate
     from contagio.processes.spreaders.tables import rank_spreaders
@@ -20,12 +22,14 @@ __all__ = [
     "ContagioWarning",
     "InputError",
     "Network",
+    "State",
     "describe",
     "fit",
     "generate",
     "mean_field",
     "rank_spreaders",
     "read_network",
+    "register",
     "simulate",
 ]
 
@@ -34,12 +38,14 @@ _HOMES = {
     "ContagioWarning": "base.cautions",
     "InputError": "base.errors",
     "Network": "networks.network",
+    "State": "engine.rules.callbacks",
     "describe": "topology.description",
     "fit": "inference.fitting",
-    "generate": "networks.generation",
+    "generate": "io.generation",
     "mean_field": "theory.solution",
     "rank_spreaders": "processes.spreaders.tables",
     "read_network": "io.reading",
+    "register": "base.registry",
     "simulate": "processes.simulation",
 }
 

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from contagio.base.arrays import Ints
 from contagio.base.kernels import inlined, int64, outlined
 
 Key = np.uint64
@@ -70,3 +71,22 @@ def gamma(key: Key, shape: float) -> float:
         if v > 0 and -exponential(key, counter + 2) < x * x / 2 + d * (1 - v + math.log(v)):
             return d * v * boost
         counter += 3
+
+
+@inlined
+def next_in_shuffle(key: Key, at: int, size: int, drawn: bool, moved: Ints, swaps: Ints) -> int:
+    """Position `at` of a shuffle of `size` numbers, which needs only the positions before it.
+
+    So a larger sample begins with a smaller one. Unless `drawn`, the numbers stay in order.
+    `moved` starts as zeros, and holds numbers plus one where they have moved.
+    """
+    other = at + (below(key, at, size - at) if drawn else 0)
+    number = (moved[other] or other + 1) - 1
+    moved[other], swaps[at] = moved[at] or at + 1, other
+    return int64(number)
+
+
+@inlined
+def undo_shuffle(length: int, moved: Ints, swaps: Ints) -> None:
+    for at in range(length):
+        moved[swaps[at]] = 0

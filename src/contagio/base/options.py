@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Self, cast
+from functools import cache
+from typing import Annotated, Any, ClassVar, Self, cast
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -46,9 +47,19 @@ class Options(BaseModel):
         defer_build=True,
     )
 
+    key_aliases: ClassVar[Mapping[str, str]] = {}
+    """Other names for keys, where the field has a more usual term. A subclass adds its own."""
+
+    @classmethod
+    @cache
+    def all_aliases(cls) -> dict[str, str]:
+        own = (vars(base).get("key_aliases", {}) for base in cls.__mro__)
+        return {alias: key for aliases in own for alias, key in aliases.items()}
+
     @classmethod
     def key_names(cls) -> list[str]:
-        return [field.alias or name for name, field in cls.model_fields.items()]
+        names = [field.alias or name for name, field in cls.model_fields.items()]
+        return [*names, *cls.all_aliases()]
 
     @model_validator(mode="before")
     @classmethod
@@ -58,6 +69,11 @@ class Options(BaseModel):
             for key in given:
                 if key not in known:
                     raise unknown("key", key, known, str(key))
+            for alias, key in cls.all_aliases().items():
+                if alias in given and key in given:
+                    raise InputError(f"is another name for {key}; keep one of the two", alias)
+                if alias in given:
+                    given = {key if name == alias else name: v for name, v in given.items()}
         return given
 
     @classmethod

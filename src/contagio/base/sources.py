@@ -54,6 +54,10 @@ def _parse(source: bytes) -> _Syntax:
     return _Syntax(_hash(source), _hash(ast.dump(tree).encode()), ours)
 
 
+def syntax_digest(source: bytes) -> str:
+    return _parse(source).digest
+
+
 @cache
 def _parsed_before() -> dict[str, _Syntax]:
     for folder in cache_folders():

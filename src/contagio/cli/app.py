@@ -51,13 +51,24 @@ ScaleOption = Annotated[
 ]
 
 
-def _config(studies: list[str] | None, results: Path | None, scale: Scale | None = None) -> Any:
+AllowPlugins = Annotated[
+    bool, typer.Option("--allow-plugins", help="Run the Python files that a study lists.")
+]
+
+
+def _config(
+    studies: list[str] | None,
+    results: Path | None,
+    scale: Scale | None = None,
+    plugins: bool = False,
+) -> Any:
     from contagio.workflow.bundled import Config, default_config
 
     given = {
         "studies": studies,
         "results": results and str(results),
         "scale": scale and scale.value,
+        "allow_plugins": plugins,
     }
     return Config.parse(
         default_config().dump() | {key: value for key, value in given.items() if value}
@@ -128,6 +139,7 @@ def run(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", "-n", help="List the jobs, and run none.")
     ] = False,
+    allow_plugins: AllowPlugins = False,
 ) -> None:
     """Run studies, reusing all that is stored. Options after -- go to Snakemake."""
     from contagio.cli.profiles import choose_profile
@@ -148,7 +160,13 @@ def run(
     from contagio.cli.running import run_and_show
 
     raise typer.Exit(
-        run_and_show(_config(studies, results, scale), cores, chosen, dry_run, context.obj or [])
+        run_and_show(
+            _config(studies, results, scale, allow_plugins),
+            cores,
+            chosen,
+            dry_run,
+            context.obj or [],
+        )
     )
 
 
@@ -167,12 +185,17 @@ def new(file: Path) -> None:
 
 
 @app.command()
-def check(study: str, results: Results = None, scale: ScaleOption = None) -> None:
+def check(
+    study: str,
+    results: Results = None,
+    scale: ScaleOption = None,
+    allow_plugins: AllowPlugins = False,
+) -> None:
     """Validate a study, and show its steps, what is cached, and the memory that it needs."""
     from contagio.cli.summaries import show_plan
     from contagio.workflow.plan import make_plan
 
-    show_plan(make_plan(_config([study], results, scale)))
+    show_plan(make_plan(_config([study], results, scale, allow_plugins)))
 
 
 @app.command()
@@ -284,6 +307,7 @@ def verify(
     tolerance: Annotated[
         float, typer.Option(min=0, help="The relative difference that counts as rounding.")
     ] = 1e-9,
+    allow_plugins: AllowPlugins = False,
 ) -> None:
     """Recompute a published study without the cache, and compare all its tables."""
     from contagio.workflow.warm import start_server
@@ -291,7 +315,7 @@ def verify(
     start_server()
     from contagio.cli.verifying import verify_study
 
-    raise typer.Exit(verify_study(folder, cores, tolerance))
+    raise typer.Exit(verify_study(folder, cores, tolerance, allow_plugins))
 
 
 @app.command()

@@ -25,14 +25,16 @@ def _changed_software(published: Path, recomputed: Path) -> list[str]:
     ]
 
 
-def verify_study(folder: Path, cores: int | None, tolerance: float) -> int:
+def verify_study(folder: Path, cores: int | None, tolerance: float, allow_plugins: bool) -> int:
     """The folder itself is only read."""
     if not (folder / "study.yaml").is_file():
         inside = sorted(path.parent for path in folder.glob("*/study.yaml"))
         example = inside[0] if inside else "results/mine"
         raise InputError(f"{folder} has no study.yaml; name a study's folder, such as {example}")
     with tempfile.TemporaryDirectory(prefix="contagio-verify-") as scratch:
-        config = Config(studies=[str(folder / "study.yaml")], results=scratch)
+        config = Config(
+            studies=[str(folder / "study.yaml")], results=scratch, allow_plugins=allow_plugins
+        )
         code, plan = run_studies(config, cores, choose_profile(None, cores), False, [])
         if code:
             return code

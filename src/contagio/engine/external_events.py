@@ -2,7 +2,7 @@
 
 import math
 
-from contagio.base.draws import below, bits, exponential, uniform
+from contagio.base.draws import below, bits, exponential, next_in_shuffle, undo_shuffle, uniform
 from contagio.base.kernels import inlined, int64, outlined, seldom
 from contagio.engine.hazards import just_after
 from contagio.engine.layout import (
@@ -93,15 +93,13 @@ def _random_susceptible(setup: Setup, work: Workspace, number: int, now: float) 
 
 @inlined
 def _select(setup: Setup, work: Workspace, queue: Queue, which: int) -> None:
-    """Shuffle just the start of the pool, so that a larger count begins with the same nodes."""
     selection = setup.selections[which]
     key = bits(selection.key, work.progress[0].replicate)
     chosen = at = 0
     while chosen < selection.count and at < selection.pool_size:
-        other = at + (below(key, at, selection.pool_size - at) if selection.drawn else 0)
-        # `shuffled` holds positions plus one, and 0 for a position that has not moved.
-        node = (work.shuffled[other] or other + 1) - 1
-        work.shuffled[other], work.swaps[at] = work.shuffled[at] or at + 1, other
+        node = next_in_shuffle(
+            key, at, selection.pool_size, selection.drawn, work.shuffled, work.swaps
+        )
         at += 1
         node = setup.pools[selection.pool + node] if selection.pool >= 0 else node
         if selection.kind == ENTER and selection.drawn and work.state[node] != 0:
@@ -109,8 +107,7 @@ def _select(setup: Setup, work: Workspace, queue: Queue, which: int) -> None:
         chosen += 1
         if uniform(bits(key, -1), node) < selection.efficacy:
             _push(queue, selection.time, int64(selection.kind), node, int64(selection.target))
-    for swap in range(at):
-        work.shuffled[work.swaps[swap]] = 0
+    undo_shuffle(at, work.shuffled, work.swaps)
 
 
 @outlined

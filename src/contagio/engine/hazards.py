@@ -22,6 +22,7 @@ class Contacts(NamedTuple):
     offsets: Ints  # Empty unless contacts are replayed.
     times: Floats
     durations: Floats  # One for each contact, or one for all.
+    weights: Floats  # One for each contact, or none.
     lap: float  # The time between two replays, or 0.
 
 
@@ -38,7 +39,7 @@ def build_pieces(
 
 
 @inlined
-def just_after(time: float, rank: int) -> float:
+def just_after(time: float, rank: float) -> float:
     """A few rounding errors later. In steps, the rank orders what happens as a step begins."""
     return time + rank * (time + 1e-280) * 2.0**-50
 
@@ -122,14 +123,17 @@ def time_in_contact(
         if at == stop:
             at, shift = first, shift + contacts.lap
         start = max(start, shift + contacts.times[at])
-        reached = hazard_at(pieces, start) + needed
-        if reached >= most:
+        weight = contacts.weights[at] if len(contacts.weights) else 1.0
+        so_far = hazard_at(pieces, start)
+        # With weights, a later contact may do what this one cannot.
+        if (so_far if len(contacts.weights) else so_far + needed) >= most:
             break
         parting = shift + contacts.times[at] + _duration(contacts, at)
-        if parting > start:
-            needed = reached - hazard_at(pieces, parting)
+        if parting > start and weight:
+            reached = so_far + needed / weight
+            needed = (reached - hazard_at(pieces, parting)) * weight
             if needed < 0:
                 return min(max(time_of(pieces, reached), just_after(start, 3)), parting)
-            start = parting
+        start = max(start, parting)
         at += 1
     return math.inf

@@ -13,6 +13,13 @@ ENTER, VACCINATE, SELECT, IMPORT, DEATH = -1, -2, -3, -4, -5
 # A change's source is a node, or nobody. A change of nobody ends a replicate.
 NOBODY = -1
 EXPONENTIAL, FIXED, GAMMA, WEIBULL, LOGNORMAL, UNIFORM_TRAIT, LISTED_TRAIT = range(7)
+FAMILIES = {
+    "exponential": EXPONENTIAL,
+    "fixed": FIXED,
+    "gamma": GAMMA,
+    "weibull": WEIBULL,
+    "lognormal": LOGNORMAL,
+}
 
 
 def record(**fields: str) -> np.dtype[np.void]:
@@ -20,9 +27,17 @@ def record(**fields: str) -> np.dtype[np.void]:
     return np.dtype(names, align=True)
 
 
+def records(kind: np.dtype[np.void], rows: list[dict[str, object]]) -> Array:
+    """Fields that a row leaves out are zero."""
+    return np.array([tuple(row.get(name, 0) for name in kind.names or ()) for row in rows], kind)
+
+
 # `reachable` has a bit for each compartment from which a node can come to `source`.
 TRANSITION = record(
-    f8="scale shape rate", u8="key reachable", i4="family source by outcomes outcomes_end"
+    f8="scale shape rate",
+    u8="key reachable",
+    i4="family source by outcomes outcomes_end",
+    b1="is_transmission rewires",
 )
 OUTCOME = record(f8="cumulative_share", i4="target")
 # Its spontaneous transitions are exits:causes, and those that it causes are causes:causes_end.
@@ -53,6 +68,7 @@ class Setup(NamedTuple):
     settings: Array
     offsets: Ints
     neighbours: Ints
+    link_names: Ints  # Name an arc's draws: its head, unless an earlier arc has that head too.
     weights: Floats  # Empty unless weighted.
     compartments: Array
     transitions: Array

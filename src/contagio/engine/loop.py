@@ -90,12 +90,12 @@ def enact(
 ) -> None:
     change["time"], change["node"], change["source"] = now, node, source
     change["old"], change["new"] = work.state[np.uint64(node)], new
-    change["first_infection"] = _move(setup, work, node, new, now, placed)
+    change["first_infection"] = move_node(setup, work, node, new, now, placed)
     schedule(setup, work, queue, node, epoch_of(setup, work, node), new, now)
 
 
 @inlined
-def _move(setup: Setup, work: Workspace, node: int, new: int, now: float, placed: bool) -> bool:
+def move_node(setup: Setup, work: Workspace, node: int, new: int, now: float, placed: bool) -> bool:
     """Put a node into a compartment, and say whether this is its first infection."""
     progress, at = work.progress[0], np.uint64(node)
     old, infected = work.state[at], setup.compartments[np.uint64(new)].infected

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from contagio.base.arrays import Array
 from contagio.base.draws import Key, as_bits, bits, exponential, gamma, normal, pair, uniform
 from contagio.base.kernels import inlined, lowest_bit, outlined, seldom
 from contagio.engine.hazards import (
@@ -30,7 +31,7 @@ from contagio.engine.layout import (
 )
 from contagio.engine.queue import Queue, push
 
-_SUSCEPTIBILITY, _INFECTIOUSNESS = 0, 1
+SUSCEPTIBILITY, INFECTIOUSNESS = 0, 1
 
 
 @outlined
@@ -44,21 +45,21 @@ def _standard_draw(family: int, shape: float, key: Key) -> float:
 
 
 @inlined
-def _draw(family: int, scale: float, shape: float, key: Key) -> float:
+def draw_from(family: int, scale: float, shape: float, key: Key) -> float:
     if family == EXPONENTIAL:
         return scale * exponential(key, 0)
     return scale if family == FIXED else scale * _standard_draw(family, shape, key)
 
 
 @inlined
-def _trait(setup: Setup, work: Workspace, which: int, node: int) -> float:
+def trait_of(setup: Setup, work: Workspace, which: int, node: int) -> float:
     trait = setup.traits[which]
     if trait.family == UNIFORM_TRAIT:
         return 1.0
     if trait.family == LISTED_TRAIT:
         return float(setup.listed_traits[which, node])
     key = bits(bits(trait.key, work.progress[0].replicate), node)
-    return _draw(trait.family, trait.scale, trait.shape, key)
+    return draw_from(trait.family, trait.scale, trait.shape, key)
 
 
 @inlined
@@ -77,7 +78,7 @@ def schedule(
     leaves, chosen = math.inf, 0
     for kind in range(row.exits, row.causes):
         transition = setup.transitions[np.uint64(kind)]
-        time = now + _draw(
+        time = now + draw_from(
             transition.family, transition.scale, transition.shape, bits(work.keys[kind], visit)
         )
         if time < leaves:
@@ -105,7 +106,7 @@ def schedule(
 @inlined
 def hazard_from(setup: Setup, work: Workspace, kind: int, source: int) -> float:
     return float(
-        setup.transitions[np.uint64(kind)].rate * _trait(setup, work, _INFECTIOUSNESS, source)
+        setup.transitions[np.uint64(kind)].rate * trait_of(setup, work, INFECTIOUSNESS, source)
     )
 
 
@@ -136,7 +137,7 @@ def _attempt_alike(
     while first < stop:
         hits = np.uint64(0)
         for back in range(min(stop, first + 64) - 1, first - 1, -1):
-            hits += hits + np.uint64(bits(key, setup.neighbours[np.uint64(back)]) > escape)
+            hits += hits + np.uint64(bits(key, setup.link_names[np.uint64(back)]) > escape)
         while hits:
             arc = first + lowest_bit(hits)
             hits &= hits - np.uint64(1)
@@ -144,7 +145,7 @@ def _attempt_alike(
             if not can_reach(setup, work, reachable, node):
                 continue
             if not timeless:
-                time = before + exponential(key, node) / rate
+                time = before + exponential(key, setup.link_names[np.uint64(arc)]) / rate
                 time = time if settings.steady else time_of(setup.pieces, time)
                 time = min(max(time, just_after(start, 3)), end)
             push(queue, time, kind, node, source, arc, epoch, 0)
@@ -169,20 +170,27 @@ def attempt_link(
     """Schedule the link's next transmission between `start` and `end`, if it has one."""
     settings = setup.settings[0]
     key = bits(work.keys[np.uint64(kind)], pair(source, epoch))
-    draw = uniform(key, pair(target, attempt))
+    draw = uniform(key, pair(setup.link_names[arc], attempt))
     if not settings.alike:
-        rate *= _trait(setup, work, _SUSCEPTIBILITY, target)
+        rate *= trait_of(setup, work, SUSCEPTIBILITY, target)
         rate *= setup.weights[arc] if len(setup.weights) else 1.0
     # As 1 − x ≤ −log x, most links that fail need no logarithm.
     if rate == 0 or (settings.steady and 1 - draw >= rate * (end - start)):
         return
-    needed = -math.log(draw) / rate
-    if len(setup.contacts.offsets):
-        time = time_in_contact(setup.pieces, setup.contacts, arc, start, end, needed)
-    elif settings.steady:
-        time = start + needed
-    else:
-        time = time_exposed(setup.pieces, start, end, needed)
-    time = max(time, just_after(start, 3))
+    time = transmission_time(setup, setup.pieces, arc, start, end, -math.log(draw) / rate)
     if time <= end and time < math.inf:
         push(queue, time, kind, target, source, arc, epoch, attempt)
+
+
+@inlined
+def transmission_time(
+    setup: Setup, pieces: Array, arc: int, start: float, end: float, needed: float
+) -> float:
+    """When a link has been open for as long as it needs, given seasons and timed contacts."""
+    if len(setup.contacts.offsets):
+        time = time_in_contact(pieces, setup.contacts, arc, start, end, needed)
+    elif setup.settings[0].steady:
+        time = start + needed
+    else:
+        time = time_exposed(pieces, start, end, needed)
+    return max(time, just_after(start, 3))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from contagio.base.arrays import Array, Floats, read_only
+from contagio.base.arrays import Array, Floats, Ints, read_only
 from contagio.base.distributions import Distribution, ScaledDistribution
 from contagio.base.errors import InputError, under
 from contagio.base.streams import stream_key
@@ -14,21 +14,17 @@ from contagio.engine import layout
 from contagio.engine.external_events import IMMUNE_TIME, INDEX_TIME
 from contagio.engine.hazards import Contacts, build_pieces
 from contagio.engine.queue import Queue, new_queue
-from contagio.models.compartments import CompartmentModel
+from contagio.engine.shortcuts import Shortcut, obstacles, shortcuts_for
+from contagio.models.compartments import CompartmentModel, Transition
 from contagio.models.epidemic import Epidemic
 from contagio.models.placement import Placement
 from contagio.models.selectors import Selection
-from contagio.models.transmission import FromAttribute
+from contagio.models.timetable import timetable
+from contagio.models.variation import FromAttribute
+from contagio.networks.layers import by_layer
 from contagio.networks.network import Network
 
 Naming = Callable[..., np.uint64]
-_FAMILIES = {
-    "exponential": layout.EXPONENTIAL,
-    "fixed": layout.FIXED,
-    "gamma": layout.GAMMA,
-    "weibull": layout.WEIBULL,
-    "lognormal": layout.LOGNORMAL,
-}
 _TICKS_PER_WAIT = 64
 
 
@@ -46,10 +42,15 @@ def build_setup(
         return stream_key(*stream, *names)
 
     model, step = epidemic.compartment_model(), epidemic.time_step or 1.0
-    compartments, transitions, outcomes = _transition_tables(epidemic, model, key)
-    selections, pools = _selections(epidemic, model, placement, key)
+    has_parallel = network.parallel is not None
+    shortcuts, network = shortcuts_for(epidemic.features()), by_layer(network)
+    # The loop with rules runs all interventions as rules.
+    is_plain = "plain_loop" in shortcuts
+    compartments, transitions, outcomes = _transition_tables(epidemic, model, key, shortcuts)
+    selections, pools = _selections(epidemic, model, placement, key, is_plain)
     traits, listed_traits = _traits(epidemic, network, key)
-    edges, factors = epidemic.scaling()
+    edges, factors, _ = timetable(epidemic.interventions if is_plain else [], None)
+    contacts = _contacts(epidemic, network)
     season = epidemic.seasonality
     wave = (season.amplitude, season.period / step, season.peak / step) if season else (0, 1, 0)
     busy = compartments["causes_end"] > compartments["exits"]
@@ -58,7 +59,7 @@ def build_setup(
     most_causes = (compartments["causes_end"] - compartments["causes"]).max()
     settings = {
         "until": epidemic.whole_steps(epidemic.until) if epidemic.until else math.inf,
-        "import_rate": epidemic.import_rate * step,
+        "import_rate": epidemic.highest_import_rate() * step,
         "imports_until": (epidemic.imports_until or math.inf) / step,
         "death_rate": model.turnover_rate * step * network.node_count,
         "import_key": key("import"),
@@ -71,34 +72,50 @@ def build_setup(
         )
         + 4,
         "stepped": epidemic.time_step is not None,
-        "ordered": traced or _order_matters(epidemic, model),
-        "one_way": _is_one_way(epidemic, model),
+        "ordered": traced or not is_plain or _order_matters(epidemic, model),
+        "one_way": "one_way" in shortcuts and is_one_way(epidemic, model),
         "spreading_transitions": sum(
             1 << kind
             for kind, transition in enumerate(transitions[:64])
-            if model.caused_by(outcomes["target"][transition["outcomes"]])
+            if not transition["rewires"]
+            and model.caused_by(outcomes["target"][transition["outcomes"]])
         ),
-        "steady": factors == [1] and not wave[0],
-        "alike": not (epidemic.weighted or epidemic.temporal or epidemic.susceptibility),
+        "steady": factors == [1] and not wave[0] and not len(contacts.weights),
+        "alike": "alike" in shortcuts,
     }
-    weights = network.weights if epidemic.weighted else None
+    weights = network.weights if epidemic.weighted and not epidemic.temporal else None
     return layout.Setup(
-        settings=_records(layout.SETTINGS, [settings]),
+        settings=layout.records(layout.SETTINGS, [settings]),
         offsets=network.offsets,
         neighbours=network.neighbours,
+        link_names=_link_names(network) if has_parallel else network.neighbours,
         weights=read_only(np.zeros(0)) if weights is None else weights,
         compartments=compartments,
         transitions=transitions,
         outcomes=outcomes,
         traits=traits,
         listed_traits=listed_traits,
-        pieces=build_pieces(_snapped(np.array(edges) / step), factors, *wave),
-        contacts=_contacts(epidemic, network),
+        pieces=build_pieces(snapped(np.array(edges) / step), factors, *wave),
+        contacts=contacts,
         selections=selections,
         pools=pools,
         start_state=placement.start_state,
         restless=restless,
     )
+
+
+def _link_names(network: Network) -> Ints:
+    heads = network.neighbours
+    repeated = np.flatnonzero(heads[1:] == heads[:-1]) + 1
+    repeated = repeated[network.offsets[np.searchsorted(network.offsets, repeated)] != repeated]
+    names = heads.copy()
+    names[repeated] = network.node_count + np.arange(len(repeated))
+    return read_only(names)
+
+
+def in_engine_order(model: CompartmentModel) -> list[Transition]:
+    compartments = range(len(model.names))
+    return [each for at in compartments for each in (*model.exits(at), *model.caused_by(at))]
 
 
 def queue_for(setup: layout.Setup) -> Queue:
@@ -114,17 +131,13 @@ def queue_for(setup: layout.Setup) -> Queue:
     return new_queue(ticks, bool(settings["ordered"]), capacity)
 
 
-def _records(kind: np.dtype[np.void], rows: list[dict[str, object]]) -> Array:
-    return np.array([tuple(row.get(name, 0) for name in kind.names or ()) for row in rows], kind)
-
-
-def _snapped(times: Floats) -> Floats:
+def snapped(times: Floats) -> Floats:
     """A time that is meant to fall on a step must not slip into the one before by rounding."""
     whole = np.round(times)
     return np.where(np.abs(times - whole) < 1e-7, whole, times)
 
 
-def _is_one_way(epidemic: Epidemic, model: CompartmentModel) -> bool:
+def is_one_way(epidemic: Epidemic, model: CompartmentModel) -> bool:
     """Whether nodes are exposed, and infected, only in the first compartment, and never loop."""
     doses = epidemic.vaccine_moves(model)
     if any(at in model.ancestors(at, *doses) for at in range(len(model.names))):
@@ -151,10 +164,13 @@ def _order_matters(epidemic: Epidemic, model: CompartmentModel) -> bool:
 
 
 def _transition_tables(
-    epidemic: Epidemic, model: CompartmentModel, key: Naming
+    epidemic: Epidemic, model: CompartmentModel, key: Naming, shortcuts: set[Shortcut]
 ) -> tuple[Array, Array, Array]:
     step = epidemic.time_step or 1.0
-    shortcuts = [*epidemic.vaccine_moves(model), *[(0, model.index)] * bool(epidemic.import_rate)]
+    jumps = [*epidemic.vaccine_moves(model), *epidemic.forced_moves(model)]
+    jumps += [(0, model.names.index(name)) for name in epidemic.initial]
+    if epidemic.highest_import_rate():
+        jumps.append((0, model.index))
     compartments: list[dict[str, object]] = []
     transitions: list[dict[str, object]] = []
     outcomes: list[dict[str, object]] = []
@@ -169,12 +185,14 @@ def _transition_tables(
                 "exits": len(transitions),
                 "causes": len(transitions) + len(exits),
                 "causes_end": len(transitions) + len(exits) + len(causes),
-                "sheltered": at > 0 and not exposed and not model.turnover_rate,
+                "sheltered": "sheltered" in shortcuts and at > 0 and not exposed,
                 "infected": at in model.infected,
             }
         )
         for transition in exits + causes:
-            open_from = {transition.source, *model.ancestors(transition.source, *shortcuts)}
+            open_from = {transition.source, *model.ancestors(transition.source, *jumps)}
+            if "reachable" not in shortcuts:
+                open_from = set(range(len(model.names)))
             wait = transition.wait
             # A sure exit that nothing competes with needs no draw.
             if (
@@ -188,9 +206,9 @@ def _transition_tables(
             fixed = wait.kind == "fixed"
             transitions.append(
                 {
-                    "family": _FAMILIES[wait.kind],
-                    "scale": epidemic.whole_steps(wait.mean)
-                    if fixed
+                    "family": layout.FAMILIES[wait.kind],
+                    "scale": round(wait.mean / step)
+                    if fixed and epidemic.time_step
                     else transition.wait.scale / step,
                     "shape": transition.wait.shape,
                     "rate": transition.rate * step,
@@ -198,6 +216,8 @@ def _transition_tables(
                     "reachable": sum(1 << compartment for compartment in open_from),
                     "source": transition.source,
                     "by": -1 if transition.by is None else transition.by,
+                    "is_transmission": transition.is_transmission,
+                    "rewires": transition.rewires,
                     "outcomes": len(outcomes),
                     "outcomes_end": len(outcomes) + len(transition.outcomes),
                 }
@@ -206,45 +226,68 @@ def _transition_tables(
             for (target, _), share in zip(transition.outcomes, shares, strict=True):
                 outcomes.append({"target": target, "cumulative_share": share})
     return (
-        _records(layout.COMPARTMENT, compartments),
-        _records(layout.TRANSITION, transitions),
-        _records(layout.OUTCOME, outcomes),
+        layout.records(layout.COMPARTMENT, compartments),
+        layout.records(layout.TRANSITION, transitions),
+        layout.records(layout.OUTCOME, outcomes),
     )
 
 
+class Pools:
+    """The pools of all selections, end to end."""
+
+    def __init__(self, nodes: int) -> None:
+        self.nodes, self.parts = nodes, [np.zeros(0, np.int32)]
+
+    def row(self, selection: Selection, *, ranked: bool = False) -> dict[str, object]:
+        pool, start = selection.pool, sum(map(len, self.parts))
+        if pool is not None:
+            self.parts.append(pool.astype(np.int32))
+        return {
+            "count": selection.count,
+            "drawn": selection.fixed is None and not ranked,
+            "pool": -1 if pool is None else start,
+            "pool_size": self.nodes if pool is None else len(pool),
+        }
+
+    def joined(self) -> Ints:
+        return np.concatenate(self.parts)
+
+
+def vaccination_turns(epidemic: Epidemic) -> dict[int, int]:
+    """Campaigns are told apart by their turn in time, so that moving one keeps its vaccinees."""
+    order = sorted(
+        (bool(obstacles("plain_loop", each.features())), each.at, str(each.dump()), at)
+        for at, each in enumerate(epidemic.interventions)
+        if each.vaccinate
+    )
+    return {campaign[-1]: turn for turn, campaign in enumerate(order)}
+
+
 def _selections(
-    epidemic: Epidemic, model: CompartmentModel, placement: Placement, key: Naming
+    epidemic: Epidemic, model: CompartmentModel, placement: Placement, key: Naming, is_plain: bool
 ) -> tuple[Array, Array]:
     rows: list[dict[str, object]] = []
-    pools = [np.zeros(0, np.int32)]
+    pools = Pools(len(placement.start_state))
 
     def add(selection: Selection, **row: object) -> None:
-        pool = selection.pool
-        row |= {
-            "count": selection.count,
-            "drawn": selection.fixed is None,
-            "pool": -1 if pool is None else sum(map(len, pools)),
-            "pool_size": len(placement.start_state if pool is None else pool),
-        }
-        rows.append({"kind": layout.ENTER, "efficacy": 1} | row)
-        pools.extend([] if pool is None else [pool.astype(np.int32)])
+        rows.append({"kind": layout.ENTER, "efficacy": 1} | row | pools.row(selection))
 
     if placement.immune:
         add(placement.immune, time=IMMUNE_TIME, target=len(model.names) - 1, key=key("immune"))
-    add(placement.index, time=INDEX_TIME, target=model.index, key=key("index"))
-    # Campaigns are told apart by their turn in time, so that moving one keeps its vaccinees.
-    doses = sorted(placement.doses, key=lambda dose: (dose[0].at, str(dose[0].dump())))
-    for turn, (campaign, selection) in enumerate(doses):
-        time = epidemic.whole_steps(campaign.at)
+    for turn, (target, selection) in enumerate(placement.starts):
+        name = ["index"] if target == model.index else ["initial", model.names[target]]
+        add(selection, time=INDEX_TIME + turn / 100, target=target, key=key(*name))
+    for at, turn in vaccination_turns(epidemic).items() if is_plain else ():
+        campaign = epidemic.interventions[at]
         add(
-            selection,
+            placement.doses[at],
             kind=layout.VACCINATE,
-            time=np.nextafter(time, math.inf),
+            time=np.nextafter(epidemic.whole_steps(campaign.at), math.inf),
             target=model.names.index(campaign.to),
             efficacy=campaign.efficacy,
             key=key("vaccinate", turn),
         )
-    return _records(layout.SELECTION, rows), np.concatenate(pools)
+    return layout.records(layout.SELECTION, rows), pools.joined()
 
 
 def _traits(epidemic: Epidemic, network: Network, key: Naming) -> tuple[Array, Floats]:
@@ -257,7 +300,7 @@ def _traits(epidemic: Epidemic, network: Network, key: Naming) -> tuple[Array, F
             scaled = trait.scaled()
             rows.append(
                 {
-                    "family": _FAMILIES[scaled.kind],
+                    "family": layout.FAMILIES[scaled.kind],
                     "scale": scaled.scale,
                     "shape": scaled.shape,
                     "key": key(name),
@@ -269,15 +312,23 @@ def _traits(epidemic: Epidemic, network: Network, key: Naming) -> tuple[Array, F
             rows.append({"family": layout.LISTED_TRAIT})
         else:
             rows.append({"family": layout.UNIFORM_TRAIT})
-    return _records(layout.TRAIT, rows), listed
+    return layout.records(layout.TRAIT, rows), listed
 
 
 def _contacts(epidemic: Epidemic, network: Network) -> Contacts:
+    no_weights = read_only(np.zeros(0))
     if not epidemic.temporal:
-        return Contacts(read_only(np.zeros(0, np.int64)), np.zeros(0), np.zeros(1), 0.0)
+        return Contacts(read_only(np.zeros(0, np.int64)), np.zeros(0), np.zeros(1), no_weights, 0.0)
     if network.contact_offsets is None or network.contact_times is None:
         raise InputError(
             "this network has no contact times; read a file with a time column", "temporal"
+        )
+    weights = network.contact_weights if epidemic.weighted else no_weights
+    if weights is None:
+        raise InputError(
+            "cannot go with temporal here, since the contacts have no weights of their own, and "
+            "each counts by its duration already",
+            "weighted",
         )
     step = epidemic.time_step or 1.0
     times = network.contact_times - network.contact_times.min()
@@ -288,9 +339,9 @@ def _contacts(epidemic: Epidemic, network: Network) -> Contacts:
         raise InputError(f"is shorter than the contacts, which span {end:g}", "loop")
     times, lengths = times / step, np.append(durations, lap) / step
     if epidemic.time_step:
-        times, lengths = _snapped(times), _snapped(lengths)
+        times, lengths = snapped(times), snapped(lengths)
     offsets = read_only(network.contact_offsets.astype(np.int64, copy=False))
-    return Contacts(offsets, times, lengths[:-1], float(lengths[-1]))
+    return Contacts(offsets, times, lengths[:-1], weights, float(lengths[-1]))
 
 
 def _durations(epidemic: Epidemic, network: Network, times: Floats) -> Floats:

@@ -89,6 +89,25 @@ def _value_columns(sheet: Sheet, others: list[int], column: Any) -> dict[int | N
 
 def read_by_age(data: bytes, column: Any = None) -> dict[int, Any]:
     """For each first age in years: a value, or one for each calendar year."""
+    return _read_with_last_label(data, column)[0]
+
+
+def read_age_bands(data: bytes) -> dict[str, float]:
+    """The people in each band, such as 5-9 or 85+."""
+    try:
+        people, label = _read_with_last_label(data, None)
+    except InputError as error:
+        raise InputError(error.problem.replace("choose one with column", "keep one")) from None
+    firsts = sorted(people)
+    if isinstance(people[0], dict):
+        raise InputError("has several calendar years; keep one")
+    bands = {f"{first}-{end - 1}": people[first] for first, end in pairwise(firsts)}
+    is_single_year = is_number(label) and len(firsts) == firsts[-1] + 1
+    last = firsts[-1] if is_single_year else _band(label)[1]
+    return bands | {f"{firsts[-1]}{'+' if np.isnan(last) else f'-{last:g}'}": people[firsts[-1]]}
+
+
+def _read_with_last_label(data: bytes, column: Any) -> tuple[dict[int, Any], str]:
     sheet = read_sheet(data, SheetOptions(), _is_header)
     if (
         not sheet.names
@@ -124,9 +143,10 @@ def read_by_age(data: bytes, column: Any = None) -> dict[int, Any]:
                 raise InputError(f"line {sheet.line(row)}: age {age} is given twice; keep one")
             table[age][when] = float(values[row])
     _require_all_ages(dict(zip(firsts[used].tolist(), lasts[used].tolist(), strict=True)))
+    oldest = labels[int(np.argmax(np.where(used, firsts, -1)))]
     if all(len(each) == 1 for each in table.values()):
-        return {age: next(iter(each.values())) for age, each in table.items()}
-    return table
+        return {age: next(iter(each.values())) for age, each in table.items()}, oldest
+    return table, oldest
 
 
 def _require_all_ages(lasts: dict[float, float]) -> None:

@@ -23,6 +23,9 @@ _SOCIOPATTERNS = "SocioPatterns/sociopatterns/c92d75db116825459a0428811422a9ce39
 _THINK_COMPLEXITY = "AllenDowney/ThinkComplexity2/f0417b35ca269e312bf0c950d07fe3c5aa7b3dea"
 _GEPHI = "gephi/gephi.github.io/33121dc03cb3b9df171a5100f3bdc94e0c85667a"
 _NETWORKIT = "networkit/networkit/17427915b5b8d39fdd602e5247cd96bb8138d79c"
+_EPYDEMIX = "epistorm/epydemix-data/333273bad1fe3f666363ad7aeedaf17a412f4b1c"
+_PREM = "Prem et al. (2021), as packaged by Epydemix, GPL-3.0"
+_UN_AGES = "UN World Population Prospects 2024, as packaged by Epydemix, GPL-3.0"
 _SCHOOL = "SocioPatterns, Stehlé et al. (2011) and Gemmetto et al. (2014), CC BY-NC-SA 3.0"
 
 # By their path in the data folder.
@@ -74,6 +77,36 @@ CATALOGUE = {
         "CA-GrQc.txt",
         "db1eade81b60f5ff92b1e2160f51a27efd0c8ff4fc04ae77c4ed11817420b2b1",
         "SNAP, Leskovec et al. (2007)",
+    ),
+    "mixing/spain_home.csv": PublishedFile(
+        _EPYDEMIX,
+        "data/Spain/contact_matrices/prem_2021/contacts_matrix_home.csv",
+        "e984563d1a3f3585ab1ae477632e5c6fcca5ca45aa7358ea97693cd6f7447506",
+        _PREM,
+    ),
+    "mixing/spain_school.csv": PublishedFile(
+        _EPYDEMIX,
+        "data/Spain/contact_matrices/prem_2021/contacts_matrix_school.csv",
+        "c5deac2c0539aac66ebc5ee2b052af256efa8a835449bbdce9867fed37aeefdc",
+        _PREM,
+    ),
+    "mixing/spain_work.csv": PublishedFile(
+        _EPYDEMIX,
+        "data/Spain/contact_matrices/prem_2021/contacts_matrix_work.csv",
+        "4c97cea1fab8352fb6607a51b8b83f6395f7212edbe0aa5a0a3b0a88c899cf46",
+        _PREM,
+    ),
+    "mixing/spain_community.csv": PublishedFile(
+        _EPYDEMIX,
+        "data/Spain/contact_matrices/prem_2021/contacts_matrix_community.csv",
+        "46ce980b73e7a34102da1e097fca257b42100d83720eedaf0f7b55689d9ed7d2",
+        _PREM,
+    ),
+    "mixing/spain_ages.csv": PublishedFile(
+        _EPYDEMIX,
+        "data/Spain/demographic/age_distribution.csv",
+        "afd4305755117aac797260b4787e78b22ed54b1cc969e5b9d9cfbbde0f18c8d8",
+        _UN_AGES,
     ),
     "formats/polblogs.gml.zip": PublishedFile(
         _GEPHI,

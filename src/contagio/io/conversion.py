@@ -10,7 +10,14 @@ from scipy import sparse
 
 from contagio.base.arrays import Array, Floats
 from contagio.base.errors import InputError
-from contagio.networks.assembly import adjacency, as_column, assemble, assemble_labelled
+from contagio.networks.assembly import (
+    adjacency,
+    as_column,
+    assemble,
+    assemble_labelled,
+    listed_links,
+)
+from contagio.networks.layers import Layering, by_layer, coded_layers
 from contagio.networks.network import Network, link_arcs, tails
 
 
@@ -30,17 +37,18 @@ def _per_link(name: str, values: Iterable[float] | None, links: int) -> Floats |
     return numbers
 
 
-def _kinds(values: Iterable[object] | None, links: int) -> list[object] | None:
+def _layers(values: Iterable[object] | None, links: int, column: str) -> Layering | None:
     if values is None:
         return None
     if isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError("should be a name for each pair", "kinds")
-    kinds = list(values)
-    if len(kinds) != links:
-        raise InputError(f"has {len(kinds)} values for {links} pairs", "kinds")
-    if lacking := sum(is_missing(kind) or not str(kind).strip() for kind in kinds):
-        raise InputError(f"{lacking:,} of {links:,} links have no kind; give one to all or to none")
-    return kinds
+        raise InputError("should be a name for each pair", f"{column}s")
+    layers = list(values)
+    if len(layers) != links:
+        raise InputError(f"has {len(layers)} values for {links} pairs", f"{column}s")
+    if lacking := sum(is_missing(layer) or not str(layer).strip() for layer in layers):
+        problem = f"{lacking:,} of {links:,} links have no {column}; give one to all or to none"
+        raise InputError(problem)
+    return coded_layers(layers, column)
 
 
 def from_pairs(
@@ -50,10 +58,14 @@ def from_pairs(
     weights: Iterable[float] | None,
     times: Iterable[float] | None,
     nodes: Iterable[Hashable],
-    kinds: Iterable[object] | None = None,
+    layers: Iterable[object] | None = None,
+    layer_column: str = "layer",
     attributes: Mapping[str, Sequence[Any]] | None = None,
     durations: Iterable[float] | None = None,
+    weighs_contacts: bool = True,
 ) -> Network:
+    if durations is not None and times is None:
+        raise InputError("needs times", "durations")
     index = {label: at for at, label in enumerate(dict.fromkeys(nodes))}
     ends = []
     if hasattr(pairs, "itertuples"):
@@ -78,18 +90,20 @@ def from_pairs(
         weights=_per_link("weights", weights, len(links)),
         times=_per_link("times", times, len(links)),
         durations=_per_link("durations", durations, len(links)),
-        kinds=_kinds(kinds, len(links)),
+        layers=_layers(layers, len(links), layer_column),
+        weighs_contacts=weighs_contacts,
         attributes=attributes,
     )
 
 
 def _contacts_of(link: dict[str, Any]) -> list[dict[str, Any]]:
-    """From a link with lists `times` and `durations`. Its weight is shared among them."""
+    """From a link with lists `times`, `durations` and `weights`. Else they share its weight."""
     shared = {key: value for key, value in link.items() if key != "duration"}
     shared["weight"] = link.get("weight", 1) / len(link["times"])
     contacts = [shared | {"time": time} for time in link["times"]]
-    if np.shape(link.get("durations", 0)) == (len(contacts),):
-        return [each | {"duration": d} for each, d in zip(contacts, link["durations"], strict=True)]
+    for key in ("duration", "weight"):
+        if np.shape(values := link.get(f"{key}s", 0)) == (len(contacts),):
+            contacts = [each | {key: value} for each, value in zip(contacts, values, strict=True)]
     return contacts
 
 
@@ -97,12 +111,15 @@ def from_networkx(graph: Any) -> Network:
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
     links = list(graph.edges(data=True))
-    weighted = any("weight" in data for *_, data in links)
+    weighted = any("weight" in data or {"times", "weights"} <= set(data) for *_, data in links)
+    weighs_contacts = all("times" not in data or "weights" in data for *_, data in links)
     if links and all(np.ndim(data.get("times")) == 1 and len(data["times"]) for *_, data in links):
         links = [(*ends, contact) for *ends, data in links for contact in _contacts_of(data)]
     timed = bool(links) and all("time" in data for *_, data in links)
     lasting = timed and all("duration" in data for *_, data in links)
-    kinds = [data.get("kind") for *_, data in links]
+    has_kinds = any(not is_missing(data.get("kind")) for *_, data in links)
+    column = "kind" if has_kinds or not all("layer" in data for *_, data in links) else "layer"
+    layers = [data.get(column) for *_, data in links]
     records = [data for _, data in graph.nodes(data=True)]
     names = {name for record in records for name in record}
     return from_pairs(
@@ -111,7 +128,9 @@ def from_networkx(graph: Any) -> Network:
         weights=[data.get("weight", 1) for *_, data in links] if weighted else None,
         times=[data["time"] for *_, data in links] if timed else None,
         durations=[data["duration"] for *_, data in links] if lasting else None,
-        kinds=None if all(map(is_missing, kinds)) else kinds,
+        layers=None if all(map(is_missing, layers)) else layers,
+        layer_column=column,
+        weighs_contacts=weighs_contacts,
         nodes=graph.nodes,
         attributes={
             str(name): [record.get(name) for record in records] for name in sorted(names, key=str)
@@ -122,56 +141,46 @@ def from_networkx(graph: Any) -> Network:
 def to_networkx(network: Network) -> Any:
     import networkx as nx
 
-    graph = nx.DiGraph() if network.directed else nx.Graph()
+    kinds = (nx.Graph, nx.DiGraph) if network.parallel is None else (nx.MultiGraph, nx.MultiDiGraph)
+    graph, network = kinds[network.directed](), by_layer(network)
     columns = {name: values.tolist() for name, values in network.attributes.items()}
     for node, label in enumerate(network.labels.tolist()):
         record = {name: values[node] for name, values in columns.items()}
         graph.add_node(label)
         graph.nodes[label].update({k: v for k, v in record.items() if not is_missing(v)})
-    arcs = link_arcs(network)
-    ends = [network.labels[end[arcs]].tolist() for end in (tails(network), network.neighbours)]
-    if network.weights is None:
-        graph.add_edges_from(zip(*ends, strict=True))
-    else:
-        graph.add_weighted_edges_from(zip(*ends, network.weights[arcs].tolist(), strict=True))
-    if network.contact_offsets is not None and network.contact_times is not None:
-        starts = network.contact_offsets
-        lists = {"times": network.contact_times, "durations": network.contact_durations}
-        for source, target, arc in zip(*ends, np.flatnonzero(arcs), strict=True):
-            own = slice(starts[arc], starts[arc + 1])
-            contacts = {
-                k: values[own].tolist() for k, values in lists.items() if values is not None
-            }
-            graph.edges[source, target].update(contacts)
+    arcs, data = np.flatnonzero(link_arcs(network)), dict[str, list[Any]]()
+    if network.weights is not None:
+        data["weight"] = network.weights[arcs].tolist()
+    for name in ("times", "durations", "weights"):
+        starts, values = network.contact_offsets, getattr(network, f"contact_{name}")
+        if starts is not None and values is not None:
+            data[name] = [values[starts[arc] : starts[arc + 1]].tolist() for arc in arcs]
     if network.link_layers is not None:
-        for source, target, kind in zip(*ends, network.link_layers[arcs].tolist(), strict=True):
-            graph.edges[source, target]["kind"] = network.layer_names[kind]
+        data[network.layer_column] = [network.layer_names[at] for at in network.link_layers[arcs]]
+    ends = [network.labels[end[arcs]].tolist() for end in (tails(network), network.neighbours)]
+    graph.add_edges_from(
+        (source, target, dict(zip(data, values, strict=True)))
+        for source, target, *values in zip(*ends, *data.values(), strict=True)
+    )
     return graph
 
 
 def link_columns(network: Network) -> dict[str, Array]:
     """A row for each link, with its ends as node positions; if it is timed, for each contact.
 
-    Contacts share their link's weight, which is left out where it is their number.
+    Weights are left out where they only count a link's contacts.
     """
-    kept = link_arcs(network)
-    arcs, weights, times, durations = np.flatnonzero(kept), network.weights, None, None
-    if network.contact_offsets is not None and network.contact_times is not None:
-        counts = np.diff(network.contact_offsets)
-        arcs, times = np.repeat(arcs, counts[arcs]), network.contact_times[np.repeat(kept, counts)]
-        if network.contact_durations is not None:
-            durations = network.contact_durations[np.repeat(kept, counts)]
-        implied = weights is None or (durations is None and (weights == counts).all())
-        weights = None if implied else weights / counts
+    links = listed_links(network)
+    only_counts = links.times is not None and links.durations is None and np.all(links.weights == 1)
     columns = {
-        "source": tails(network)[arcs],
-        "target": network.neighbours[arcs],
-        "weight": None if weights is None else weights[arcs],
-        "time": times,
-        "duration": durations,
+        "source": links.sources,
+        "target": links.targets,
+        "weight": None if only_counts else links.weights,
+        "time": links.times,
+        "duration": links.durations,
     }
-    if network.link_layers is not None:
-        columns["kind"] = np.array(network.layer_names, object)[network.link_layers[arcs]]
+    if links.layers is not None:
+        columns[network.layer_column] = np.array(network.layer_names, object)[links.layers]
     return {name: values for name, values in columns.items() if values is not None}
 
 

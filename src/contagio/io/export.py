@@ -20,6 +20,7 @@ from contagio.io.tabular.formulas import guarded
 from contagio.networks.network import Network
 
 _CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_LAYER_COLUMNS = ("layer", "kind")
 _ROWS_AT_ONCE = 100_000
 
 
@@ -87,7 +88,7 @@ def _link_rows(
     writers: dict[str, Callable[[Any], str]] = {
         "source": label,
         "target": label,
-        "kind": cache(as_text),
+        **dict.fromkeys(_LAYER_COLUMNS, cache(as_text)),
     }
     for start in range(0, len(columns["source"]), _ROWS_AT_ONCE):
         parts = (
@@ -131,7 +132,7 @@ def _graphml(network: Network) -> Iterator[str]:
         named, kind = quoteattr(_text(name)), _graphml_type(values)
         yield f'<key id="a{at}" for="node" attr.name={named} attr.type="{kind}"/>'
     for name in measures:
-        kind = "string" if name == "kind" else "double"
+        kind = "string" if name in _LAYER_COLUMNS else "double"
         yield f'<key id="{name}" for="edge" attr.name="{name}" attr.type="{kind}"/>'
     yield f'<graph edgedefault="{"directed" if network.directed else "undirected"}">'
     for node, label in enumerate(labels):
@@ -143,6 +144,6 @@ def _graphml(network: Network) -> Iterator[str]:
         yield f"<node id={label}>{''.join(data)}</node>"
     inside = "".join(f'<data key="{name}">%s</data>' for name in measures)
     template = f"<edge source=%s target=%s>{inside}</edge>"
-    rows = _link_rows(columns, labels, lambda kind: escape(_text(kind)))
+    rows = _link_rows(columns, labels, lambda layer: escape(_text(layer)))
     yield from (template % row for row in rows)
     yield "</graph>\n</graphml>"

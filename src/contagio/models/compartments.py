@@ -19,6 +19,10 @@ class Transition:
     """The duration or, where a neighbour causes it, the wait on one link."""
     bite: bool = False
     """Whether it passes through a mosquito, and not along a link. It then has the biting rate."""
+    is_transmission: bool = True
+    """If a neighbour causes it: whether scaling, seasons, traits and isolation act on it."""
+    rewires: bool = False
+    """Whether it moves the link, and leaves the node where it is. It then has no outcomes."""
 
     @property
     def rate(self) -> float:
@@ -46,6 +50,13 @@ class CompartmentModel:
             for transition in self.transitions
             if transition.by == compartment and not transition.bite
         ]
+
+    def is_recurrent(self) -> bool:
+        """Whether a node that was infected can be infected again, itself or as a newborn."""
+        exposed = {each.source for each in self.transitions if each.by is not None} - set(
+            self.infected
+        )
+        return any(set(self.infected) & self.ancestors(compartment) for compartment in exposed)
 
     def bites(self) -> list[Transition]:
         return [transition for transition in self.transitions if transition.bite]

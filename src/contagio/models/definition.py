@@ -2,21 +2,29 @@
 
 import itertools
 import re
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from contagio.base.errors import InputError, under, unknown
 from contagio.base.options import Names, NonNegative, Options
+from contagio.base.registry import Plugin, Registry
+from contagio.models.variation import FromAttribute
 
 IMMUNE = "immune"
 _TAKEN = {IMMUNE, "time", "infected", "infections", "network", "closure", "scenario", "rest"}
-Term = NonNegative | str
+Term = NonNegative | str | FromAttribute | dict[str, NonNegative]
 Product = Term | list[Term]
 
 
 class TransitionKeys(Options):
-    """A way out of a compartment. Wherever a number goes, a parameter's name may stand."""
+    """A way out of a compartment. Wherever a number goes, a parameter's name may stand.
+
+    So may {attribute, values}, for the node that makes the transition; and in the rate of one that
+    neighbours cause, a number for each layer.
+    """
 
     source: str = Field(alias="from")
     """The compartment that a node leaves."""
@@ -30,9 +38,16 @@ class TransitionKeys(Options):
     """In place of rate, with time_step: per step."""
     period: str | dict[str, Term] | None = None
     """In place of rate, if spontaneous: the duration, as {distribution, mean, ...}."""
+    layers: Annotated[Names, Field(min_length=1)] | None = None
+    """With by: only neighbours in these layers cause it."""
+    transmission: bool | None = None
+    """With by: false for what passes between people without being the infection, such as
+    awareness. Scaling, seasons, traits, vaccines and isolation then leave it alone."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if not self.by and (needless := self.given("layers", "transmission")):
+            raise InputError("is for a transition caused by neighbours, and needs by", needless[0])
         if self.one_of("rate", "probability", "period") == "period" and self.by:
             raise InputError("a transition caused by neighbours takes a rate", "period")
         if isinstance(self.period, str) and re.fullmatch(r"[\d.]+", self.period):
@@ -95,14 +110,14 @@ class Definition(Options):
             infects = transition.source not in infected and set(transition.targets()) & set(
                 infected
             )
-            for cause in set(transition.by) - set(infected) if infects else ():
-                raise InputError(f"should include {cause}, since it infects", "infected")
+            if infects and (healthy := sorted(set(transition.by) - set(infected))):
+                raise InputError(f"should include {healthy[0]}, since it infects", "infected")
 
     def _infectious(self) -> list[str]:
         causes = {
             cause
             for transition in self.transitions
-            if transition.source == self.compartments[0]
+            if transition.source == self.compartments[0] and transition.transmission is not False
             for cause in transition.by
         }
         return [name for name in self.compartments[1:] if name in causes]
@@ -110,11 +125,17 @@ class Definition(Options):
     def infected_compartments(self) -> list[str]:
         if self.infected is not None:
             return self.infected
-        exposed = {self.compartments[0], *(t.source for t in self.transitions if t.by)}
+        transmissions = (t for t in self.transitions if t.by and t.transmission is not False)
+        exposed = {self.compartments[0], *(t.source for t in transmissions)}
         found = set(self._infectious())
         for _ in self.compartments:
             found |= {t.source for t in self.transitions if found & set(t.targets())} - exposed
         return [name for name in self.compartments if name in found]
+
+    @cached_property
+    def roles(self) -> tuple[list[str], str]:
+        """The infected compartments, and that of index cases."""
+        return self.infected_compartments(), self.index_compartment()
 
     def index_compartment(self) -> str:
         infected = self.infected_compartments()
@@ -135,3 +156,15 @@ BUILT_IN = {
     name: Definition.parse(_built_in(name))
     for name in ("SI", "SIS", "SIR", "SIRS", "SEIR", "SEIRS")
 }
+
+
+def _from_plugin(plugin: Plugin) -> Definition | None:
+    if not isinstance(plugin.definition, Mapping):
+        return None
+    try:
+        return Definition.parse(plugin.definition)
+    except InputError as error:
+        raise InputError(f"in the registered model {plugin.name}, {error}", "model") from None
+
+
+COMPARTMENT_MODELS = Registry("model", BUILT_IN, _from_plugin)

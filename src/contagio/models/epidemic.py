@@ -1,18 +1,41 @@
 """Everything that defines an epidemic on a network."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import model_validator
 
-from contagio.base.errors import InputError, under, unknown
+from contagio.base.errors import InputError, KeyPath, under, unknown
 from contagio.base.options import Names, NonNegative, Number, Options, Positive, Share
 from contagio.models.compartments import CompartmentModel
-from contagio.models.definition import IMMUNE
+from contagio.models.definition import IMMUNE, TransitionKeys
+from contagio.models.intervention_checks import check_intervention
+from contagio.models.interventions import Intervention, intervention_names
+from contagio.models.profiles import Profile
+from contagio.models.resolution import Circumstances, forms_of
+from contagio.models.rewiring import Rewiring
 from contagio.models.selectors import Selector
-from contagio.models.transmission import Transmission
+from contagio.models.transmission import LayerChoice, Transmission
 from contagio.models.vectors import Vectors
+from contagio.networks.layers import require_layers
 from contagio.networks.network import Network
+
+_ACTING_ON_TRANSMISSION = frozenset(
+    {"scale_transmission", "seasonality", "susceptibility", "infectiousness"}
+    | {"infectiousness_profile", "isolate", "trace", "leaky"}
+)
+
+
+def _infects(keys: TransitionKeys, model: CompartmentModel) -> bool:
+    """A second strain that takes over an infected node infects it too."""
+    infected = {model.names[at] for at in model.infected}
+    return infected.issuperset(keys.by) and (
+        not infected.isdisjoint(keys.targets())
+        if keys.source not in infected
+        else set(keys.targets()) <= set(keys.by) - {keys.source}
+    )
 
 
 class Seasonality(Options):
@@ -26,37 +49,14 @@ class Seasonality(Options):
     """A time of highest transmission."""
 
 
-class Intervention(Options):
-    """Transmission scaled over [at, until), or a vaccination at a time."""
-
-    at: NonNegative = 0
-    """When it starts."""
-    until: Positive | None = None
-    """When the scaling ends. Default: never."""
-    scale_transmission: NonNegative | None = None
-    """Multiplies every rate of transmission. Where intervals overlap, their factors multiply."""
-    vaccinate: Selector | None = None
-    """Who gets a dose. It protects only those who are susceptible at the time."""
-    efficacy: Share = 1
-    """The chance that a dose protects, wholly and for life."""
-    to: str = IMMUNE
-    """Where the protected go. A compartment of one's own allows leaky or waning protection."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        kind = self.one_of("scale_transmission", "vaccinate")
-        for key in self.given("until") if kind == "vaccinate" else self.given("efficacy", "to"):
-            raise InputError(f"is not used with {kind}; remove it", key)
-        if self.until is not None and self.until <= self.at:
-            raise InputError(f"should be later than at, which is {self.at:g}", "until")
-        return self
-
-
-class Epidemic(Transmission):
+class Epidemic(Transmission, LayerChoice):
     until: Positive | None = None
     """The end. Default: when nothing can change any more; required where that may never come."""
     initial_infected: Selector = Selector(count=1)
     """The index cases. Random ones are drawn anew in each replicate, among the susceptible."""
+    initial: dict[str, Selector] = {}  # noqa: RUF012
+    """Who starts in each compartment, as in {I1: 5, I2: {nodes: [a]}, R: {fraction: 0.2}}. If one
+    of them is infected, it takes the place of initial_infected."""
     import_rate: NonNegative = 0
     """Cases from outside per unit of time, in the whole network. Each is a random susceptible."""
     imports_until: Positive | None = None
@@ -64,7 +64,13 @@ class Epidemic(Transmission):
     seasonality: Seasonality | None = None
     """Transmission that rises and falls with the seasons."""
     interventions: list[Intervention] = []  # noqa: RUF012
-    """Changes to transmission, and vaccinations."""
+    """Closures, vaccination, isolation, tracing and other measures, each with its trigger."""
+    infectiousness_profile: Profile | None = None
+    """Multiplies transmission by the time since infection: a list with a factor for each unit of
+    time, and 0 after it; the factor from each time on, as in {0: 0, 2: 1, 5: 0.3}; or a
+    distribution, whose density is the factor."""
+    rewiring: Rewiring | None = None
+    """Links that move, as in {from: S, away_from: I, to: S, rate: 0.2}."""
     temporal: bool = False
     """A link transmits only during its timed contacts. The first contact starts at time 0."""
     contact_duration: Positive | None = None
@@ -81,9 +87,24 @@ class Epidemic(Transmission):
     """With `after`: nodes start in the compartment in which they ended. A mapping renames
     compartments, as in {R: immune}; false starts all anew."""
 
+    key_aliases: ClassVar = {"mixing_groups": "sites"}
+    basic_keys: ClassVar = Transmission.basic_keys | {
+        *("until", "initial_infected", "carry_over", "links"),
+        # Each of these has its own features.
+        "interventions",
+    }
+
     @model_validator(mode="after")
     def _check_epidemic(self) -> Self:
         model = self.compartment_model()
+        intervention_names(self.interventions)
+        for at, intervention in enumerate(self.interventions):
+            with under("interventions", at):
+                check_intervention(intervention, self, model, self.until, temporal=self.temporal)
+        if strange := [name for name in self.initial if name not in model.names[1:]]:
+            raise unknown("compartment to start in", strange[0], model.names[1:], "initial")
+        if "initial_infected" in self.model_fields_set and not self.has_own_index_cases(model):
+            raise InputError("contradicts initial, which has index cases too", "initial_infected")
         if self.until is None and (reason := self._endless(model)):
             raise InputError(f"needs until, since {reason}")
         if (
@@ -92,26 +113,13 @@ class Epidemic(Transmission):
             and self.time_step
         ):
             raise InputError("is more than two billion steps", "until")
-        for at, intervention in enumerate(self.interventions):
-            with under("interventions", at):
-                if self.until is not None and intervention.at >= self.until:
-                    raise InputError(f"is not before the end, {self.until:g}", "at")
-                if intervention.vaccinate:
-                    self.whole_steps(intervention.at, "at")
-                    targets = [
-                        n for i, n in enumerate(model.names) if i and i not in model.infected
-                    ]
-                    if intervention.to not in targets:
-                        raise unknown(
-                            "compartment for the protected", intervention.to, targets, "to"
-                        )
-        for key in [] if self.temporal else self.given("loop", "contact_duration"):
-            raise InputError("needs temporal: true", key)
-        if self.temporal and self.weighted:
-            raise InputError(
-                "cannot go with temporal, where each contact counts already", "weighted"
-            )
-        if self.imports_until and not self.import_rate:
+        if not self.temporal and (needless := self.given("loop", "contact_duration")):
+            raise InputError("needs temporal: true", needless[0])
+        if self.rewiring and (
+            fixed := [key for key in ("temporal", "directed") if getattr(self, key)]
+        ):
+            raise InputError("cannot go with rewiring, which moves lasting, mutual links", fixed[0])
+        if self.imports_until and not self.highest_import_rate():
             raise InputError("needs import_rate", "imports_until")
         return self
 
@@ -132,43 +140,99 @@ class Epidemic(Transmission):
     def _endless(self, model: CompartmentModel) -> str | None:
         if model.turnover_rate:
             return "turnover never ends"
-        if self.import_rate and self.imports_until is None:
+        if self.highest_import_rate() and self.imports_until is None:
             return "imports never end"
-        doses = self.vaccine_moves(model)
+        for each in self.interventions:
+            is_open = min(each.last_time, each.period) == math.inf
+            if each.every and is_open and each.actions != ["vaccinate"]:
+                return "an intervention with every never ends"
+            if (each.when or each.on_entering) and each.move and each.last_time == math.inf:
+                return "nodes may be moved again and again"
+        doses, moves = self.vaccine_moves(model), self.forced_moves(model)
         for at, name in enumerate(model.names):
             if at in model.ancestors(at, *doses):
                 return f"nodes return to {name}, so the epidemic may never end"
-            waits_for_targets = any(model.ancestors(f.source, *doses) for f in model.caused_by(at))
+            causes = model.caused_by(at)
+            waits_for_targets = any(model.ancestors(f.source, *doses, *moves) for f in causes)
             bitten = any(transition.by == at for transition in model.bites())
-            keeps_trying = model.caused_by(at) and (self.loop or self.sites or waits_for_targets)
+            keeps_trying = causes and (
+                self.loop or self.sites or self.rewiring or waits_for_targets
+            )
             if (bitten or keeps_trying) and not model.exits(at):
                 return f"nodes in {name} transmit for ever"
         return None
 
-    def compartment_model(self) -> CompartmentModel:
-        model = super().compartment_model()
+    def changeable(self) -> frozenset[str]:
+        changes = (change for each in self.interventions for change in each.changes())
+        return frozenset(form for change in changes for form in forms_of(change.parameter))
+
+    def highest_import_rate(self) -> float:
+        later = ((each.set or {}).get("import_rate", 0) for each in self.interventions)
+        return max(self.import_rate, *later, 0)
+
+    def compartment_model(self, circumstances: Circumstances | None = None) -> CompartmentModel:
+        model = super().compartment_model(circumstances)
         if self.vectors:
             model = self.vectors.added_to(model, self.definition())
         renamed = self.carry_over.values() if isinstance(self.carry_over, dict) else ()
-        doses = [each.to for each in self.interventions if each.vaccinate]
-        if self.immune or IMMUNE in (*renamed, *doses):
-            return replace(model, names=(*model.names, IMMUNE))
-        return model
+        moved = [each.to for each in self.interventions if each.move]
+        if self.immune or IMMUNE in (*renamed, *self._protected(), *moved, *self.initial):
+            model = replace(model, names=(*model.names, IMMUNE))
+        return self.rewiring.added_to(model) if self.rewiring else model
+
+    def _protected(self) -> list[str]:
+        return [each.to for each in self.interventions if each.vaccinate and not each.dose.leaky]
 
     def vaccine_moves(self, model: CompartmentModel) -> list[tuple[int, int]]:
-        doses = [each.to for each in self.interventions if each.vaccinate]
-        return [(0, model.names.index(name)) for name in doses if name in model.names]
+        return [(0, model.names.index(name)) for name in self._protected() if name in model.names]
 
-    def scaling(self) -> tuple[list[float], list[float]]:
-        """The times, from 0, at which the factor on transmission changes, and the factor then."""
-        scalings = [each for each in self.interventions if each.scale_transmission is not None]
-        edges = sorted({0.0, *(t for each in scalings for t in (each.at, each.until) if t)})
-        factors = [1.0] * len(edges)
-        for each in sorted(scalings, key=lambda each: each.scale_transmission or 0):
-            for piece, start in enumerate(edges):
-                if each.at <= start and (each.until is None or start < each.until):
-                    factors[piece] *= each.scale_transmission or 0
-        return edges, factors
+    def forced_moves(self, model: CompartmentModel) -> list[tuple[int, int]]:
+        """From and to where `move` and callbacks may take a node."""
+        targets = {each.to for each in self.interventions if each.move}
+        anywhere = any(each.call for each in self.interventions)
+        ends = [at for at, name in enumerate(model.names) if anywhere or name in targets]
+        return [(start, end) for start in range(len(model.names)) for end in ends]
+
+    def has_own_index_cases(self, model: CompartmentModel) -> bool:
+        """Whether `initial_infected` counts."""
+        return not any(model.names[at] in self.initial for at in model.infected)
+
+    def features(self) -> list[str]:
+        own = (feature for each in self.interventions for feature in each.features())
+        imports = ["import_rate"] if self.highest_import_rate() else []
+        return list(dict.fromkeys([*super().features(), *own, *imports]))
+
+    def all_layers_named(self) -> Iterator[tuple[KeyPath, list[str]]]:
+        yield from self.layers_named()
+        for at, intervention in enumerate(self.interventions):
+            for path, names in intervention.layers_named():
+                yield ("interventions", at, *path), names
+        if self.rewiring and self.rewiring.layers:
+            yield ("rewiring", "layers"), self.rewiring.layers
+
+    def check_layers(self, network: Network) -> None:
+        for path, names in self.all_layers_named():
+            with under(*path):
+                require_layers(network, names)
+
+    def layers_on(self, network: Network) -> list[str | None]:
+        """Those that the parameters are needed in: None where the simulation leaves one out."""
+        return [
+            name if name in (self.links or [name]) else None for name in network.layer_names
+        ] or [None]
+
+    def warnings_on_model(self) -> list[str]:
+        model, scaled = (
+            self.compartment_model(),
+            _ACTING_ON_TRANSMISSION.intersection(self.features()),
+        )
+        return [
+            f"{min(scaled)} also acts on the transition from {keys.source} to "
+            f"{' or '.join(keys.targets())}, which infects nobody. To leave it alone, give it "
+            "transmission: false; or transmission: true to say that this is meant"
+            for keys in self.definition().transitions
+            if scaled and keys.by and keys.transmission is None and not _infects(keys, model)
+        ]
 
     def leaves_weights_unused(self, network: Network) -> bool:
         return super().leaves_weights_unused(network) and not (self.temporal or self.sites)

@@ -6,12 +6,15 @@ from typing import Any, Self
 import numpy as np
 from pydantic import field_validator, model_validator
 
-from contagio.base.arrays import Array, Ints
+from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.draws import Key, next_in_shuffle
 from contagio.base.errors import InputError, listing, under, unknown
+from contagio.base.kernels import kernel
 from contagio.base.options import Options, Positive, Scalar, Share, Whole
+from contagio.networks.age_bands import band_limits, is_band
 from contagio.networks.names import nodes_labelled
 from contagio.networks.network import Network, attribute
-from contagio.topology.targeting import priorities, ranking, require_strategy
+from contagio.topology.targeting import ranked_nodes, require_strategy
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,34 @@ class Selection:
     def fixed(self) -> Ints | None:
         """The nodes, if there is nothing to draw."""
         return self.pool if self.pool is not None and len(self.pool) == self.count else None
+
+    def candidates(self, nodes: int) -> Ints:
+        return np.arange(nodes) if self.pool is None else self.pool
+
+    def chances(self, eligible: Floats) -> Floats:
+        """Each node's chance to be chosen, from its chance to be eligible."""
+        weights, pool = np.zeros(len(eligible)), self.candidates(len(eligible))
+        weights[pool] = eligible[pool]
+        return weights * self.count / (weights.sum() or 1)
+
+    def drawn(self, nodes: int, random: Key | np.random.Generator) -> Ints:
+        """The start of a shuffle, so that a larger count begins with the same nodes."""
+        if isinstance(random, np.random.Generator):
+            return random.permutation(self.candidates(nodes))[: self.count]
+        sample = _start_of_shuffle(
+            random, nodes if self.pool is None else len(self.pool), self.count
+        )
+        return sample if self.pool is None else self.pool[sample]
+
+    def drawn_unordered(self, nodes: int, random: np.random.Generator) -> Ints:
+        """Without shuffling millions of nodes for a few. Counts then share no nodes."""
+        return random.choice(nodes if self.pool is None else self.pool, self.count, replace=False)
+
+
+@kernel
+def _start_of_shuffle(key: Key, size: int, count: int) -> Ints:
+    moved, swaps = np.zeros(size, np.int32), np.empty(count, np.int32)
+    return np.array([next_in_shuffle(key, at, size, True, moved, swaps) for at in range(count)])
 
 
 class Selector(Options):
@@ -43,7 +74,8 @@ class Selector(Options):
     eigenvector), adaptive_degree (counted anew after each choice), acquaintance (a random
     neighbour of a random node) or random. The last two are drawn once for all replicates."""
     where: dict[str, Scalar | list[Scalar]] | None = None
-    """Nodes with these attribute values: all of them, or the pool for count, fraction or top."""
+    """Nodes with these attribute values: all of them, or the pool for count, fraction or top.
+    A numeric attribute takes bands too, as in {age: 65+}."""
 
     @model_validator(mode="before")
     @classmethod
@@ -104,22 +136,35 @@ class Selector(Options):
                 require_strategy(self.by, network)
         return Selection(self.size_among(network.node_count if pool is None else len(pool)), pool)
 
-    def select(self, network: Network, seed: int) -> Selection:
+    def in_line(self, network: Network, seed: int) -> Selection:
+        """With the whole pool, and with `top` from the highest down, for rounds that go on."""
         selection = self.check(network)
         if self.by is None:
             return selection
-        order = ranking(priorities(network, self.by, seed), seed)
+        order = ranked_nodes(network, self.by, seed)
         if selection.pool is not None:
             order = order[np.isin(order, selection.pool)]
-        return Selection(selection.count, np.sort(order[: selection.count]))
+        return Selection(selection.count, order)
+
+    def select(self, network: Network, seed: int) -> Selection:
+        line = self.in_line(network, seed)
+        if self.by is None:
+            return line
+        return Selection(line.count, np.sort(line.candidates(network.node_count)[: line.count]))
 
     def _matches(self, network: Network) -> Array:
         chosen = np.ones(network.node_count, bool)
         for name, wanted in (self.where or {}).items():
             values = attribute(network, name)
-            texts = values.astype(str)
             hits = np.zeros(len(values), bool)
             for value in wanted if isinstance(wanted, list) else [wanted]:
+                if is_band(value) and values.dtype.kind in "iuf":
+                    first, end = band_limits(str(value))
+                    if not (hit := (first <= values) & (values < end)).any():
+                        raise InputError(f"no node has a value of {value}", name)
+                    hits |= hit
+                    continue
+                texts = values.astype(str)
                 hit = (texts == str(value)) | (values.astype(object) == value)
                 if not hit.any() and str(value) not in network.categories.get(name, ()):
                     raise unknown(f"value of {name}", value, np.unique(texts)[:5000], name)

@@ -1,20 +1,21 @@
 """How a model meets a network: which links carry it, and how nodes differ."""
 
-import numpy as np
-from pydantic import model_validator
+from typing import Annotated, ClassVar
 
-from contagio.base.arrays import Floats, Ints
+import numpy as np
+from pydantic import Field, model_validator
+
+from contagio.base.arrays import Ints
 from contagio.base.distributions import Distribution
-from contagio.base.errors import InputError, under, unknown
-from contagio.base.options import NonNegative, Options, Share
+from contagio.base.errors import InputError, under
+from contagio.base.options import Names, Options, Share
 from contagio.models.parameters import Parameters
 from contagio.models.selectors import Selector
-from contagio.networks.assembly import undirected
+from contagio.models.variation import FromAttribute
+from contagio.networks.assembly import undirected, with_layers_only
 from contagio.networks.network import (
     DROPPED_DIRECTION,
     Network,
-    attribute,
-    numeric_attribute,
     with_repeats_as_weights,
 )
 
@@ -22,29 +23,6 @@ UNUSED_WEIGHTS = (
     "the network's link weights are unused; set weighted to true to use them, "
     "or to false to say that this is meant"
 )
-
-
-class FromAttribute(Options):
-    """A number that each node carries."""
-
-    attribute: str
-    """The node attribute."""
-    values: dict[str, NonNegative] | None = None
-    """The number for each of the attribute's values, where these are not numbers themselves."""
-
-    def numbers(self, network: Network) -> Floats:
-        if self.values is None:
-            numbers = numeric_attribute(network, self.attribute)
-            if numbers.min() < 0:
-                raise InputError(f"the node attribute '{self.attribute}' has negative values")
-            return numbers
-        texts, at = np.unique(attribute(network, self.attribute).astype(str), return_inverse=True)
-        possible = {*texts, *network.categories.get(self.attribute, ())}
-        for text in sorted(set(self.values) - possible):
-            raise unknown(f"value of {self.attribute}", text, texts, "values")
-        for text in sorted(set(texts) - set(self.values)):
-            raise InputError(f"needs a number for '{text}' too", "values")
-        return np.array([self.values[text] for text in texts], float)[at]
 
 
 def links_as_asked(network: Network, *, directed: bool | None, weighted: bool | None) -> Network:
@@ -56,6 +34,17 @@ def links_as_asked(network: Network, *, directed: bool | None, weighted: bool | 
     if weighted and network.weights is None:
         raise InputError("this network has no weights", "weighted")
     return undirected(network) if directed is False else network
+
+
+class LayerChoice(Options):
+    links: Annotated[Names, Field(min_length=1)] | None = None
+    """Use only the links of these layers, such as home."""
+
+    key_aliases: ClassVar = {"layers": "links"}
+
+    def chosen_links(self, network: Network) -> Network:
+        with under("links"):
+            return with_layers_only(network, self.links) if self.links else network
 
 
 class Transmission(Parameters):
@@ -71,6 +60,8 @@ class Transmission(Parameters):
     """Multiplies the rates out of each node."""
     major_threshold: Share = 0.05
     """The share of nodes from which an outbreak counts as major."""
+
+    basic_keys: ClassVar = Parameters.basic_keys | {"major_threshold"}
 
     @model_validator(mode="before")
     @classmethod

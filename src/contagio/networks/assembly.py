@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,14 +13,29 @@ from scipy.sparse import csgraph
 
 from contagio.base.arrays import Array, Floats, Ints, read_only
 from contagio.base.cautions import warn
-from contagio.base.errors import InputError, unknown
-from contagio.networks.layers import MOST_LAYERS, coded_layers, refuse_links_of_two_kinds
+from contagio.base.errors import InputError
+from contagio.networks.layers import MOST_LAYERS, Layering, by_layer, interleaved, layer_mask
 from contagio.networks.network import Network, link_arcs, noted, tails, with_repeats_as_weights
 from contagio.networks.sparse_rows import find_arcs, sparse_rows
 
 MOST_NODES = 500_000_000
 MOST_LINKS = 1_000_000_000
 _PIECE = 1 << 20
+
+
+class Links(NamedTuple):
+    """A row for each link or, where they are timed, for each contact."""
+
+    sources: Ints
+    targets: Ints
+    weights: Floats | None
+    times: Floats | None
+    durations: Floats | None
+    layers: Ints | None = None
+
+    def rows(self, chosen: Array) -> "Links":
+        columns: Any = (None if column is None else column[chosen] for column in self)
+        return Links(*columns)
 
 
 def assemble(
@@ -32,12 +47,13 @@ def assemble(
     weights: Floats | None = None,
     times: Floats | None = None,
     durations: Floats | None = None,
-    kinds: tuple[Ints, tuple[str, ...]] | None = None,
+    layers: Layering | None = None,
+    weighs_contacts: bool = False,
     count_repeats: bool = False,
 ) -> Network:
     """Drop self-loops and merge repeated links, adding up their weights or listing their times.
 
-    `kinds` has each link's position among some names. Of a repeated link's kinds the first stays.
+    If it `weighs_contacts`, each timed contact keeps its own weight too.
     """
     if node_count == 0:
         raise InputError("the network has no nodes")
@@ -55,21 +71,25 @@ def assemble(
         weights = None if weights is None else weights[proper]
         times = None if times is None else times[proper]
         durations = None if durations is None else durations[proper]
-        kinds = kinds and (kinds[0][proper], kinds[1])
+        layers = layers and layers._replace(codes=layers.codes[proper])
     del proper
     network = Network(*sparse_rows(node_count, sources, targets, directed), directed)
-    if network.edge_count < len(sources):
-        notes.append(f"repeated links merged: {len(sources) - network.edge_count:,}")
-        if count_repeats and weights is None and times is None:
-            network = replace(network, repeats=_repeats(network, sources, targets))
+    has_repeats = network.edge_count < len(sources)
+    if has_repeats and count_repeats and weights is None and times is None:
+        network = replace(network, repeats=_repeats(network, sources, targets))
     if times is not None and len(times):
         network = with_times(network, sources, targets, times.astype(float), durations)
         assert network.contact_offsets is not None
         network = replace(network, weights=np.diff(network.contact_offsets).astype(float))
     if weights is not None:
         network = _with_weights(network, sources, targets, weights)
-    if kinds:
-        network = _with_layers(network, sources, targets, *kinds)
+    links = Links(sources, targets, weights, times, durations)
+    if weighs_contacts and weights is not None and network.contact_times is not None:
+        network = _with_contact_weights(network, links)
+    if layers:
+        network = _with_layers(network, links, layers)
+    if merged := len(sources) - by_layer(network).edge_count:
+        notes.append(f"repeated links merged: {merged:,}")
     return noted(network, *notes)
 
 
@@ -115,13 +135,48 @@ def _repeats(network: Network, sources: Ints, targets: Ints) -> Ints | None:
     return repeats[:, repeats[1] > 1] if (repeats[1] > 1).any() else None
 
 
-def _with_layers(
-    network: Network, sources: Ints, targets: Ints, kinds: Ints, names: tuple[str, ...]
-) -> Network:
-    per_arc = np.full(len(network.neighbours), MOST_LAYERS, np.uint8)
-    for ends in [(sources, targets), (targets, sources)][: 2 - network.directed]:
-        np.minimum.at(per_arc, _arcs(network, *ends), kinds.astype(np.uint8))
-    return replace(network, link_layers=per_arc, layer_names=names)
+def _with_contact_weights(network: Network, links: Links) -> Network:
+    """Rows that were merged into one contact add up, as do a link's contacts to its weight."""
+    offsets, times = network.contact_offsets, network.contact_times
+    assert offsets is not None and times is not None and links.times is not None  # noqa: PT018
+    owners = np.repeat(np.arange(len(network.neighbours)), np.diff(offsets))
+    # Complex numbers sort by one part and then the other, as contacts do by arc and time.
+    contacts, weights = owners + 1j * times, np.zeros(len(times))
+    for ends in [links[:2], links[1::-1]][: 2 - network.directed]:
+        found = np.searchsorted(contacts, _arcs(network, *ends) + 1j * links.times)
+        weights += np.bincount(found, links.weights, len(times))
+    totals = np.bincount(owners, weights)
+    return replace(
+        network, contact_weights=weights * (network.weights / np.where(totals, totals, 1))[owners]
+    )
+
+
+def _with_layers(network: Network, links: Links, layers: Layering) -> Network:
+    first = np.full(len(network.neighbours), MOST_LAYERS, np.uint8)
+    last, codes = np.zeros_like(first), layers.codes.astype(np.uint8)
+    for ends in [links[:2], links[1::-1]][: 2 - network.directed]:
+        arcs = _arcs(network, *ends)
+        np.minimum.at(first, arcs, codes)
+        np.maximum.at(last, arcs, codes)
+    network = replace(
+        network, link_layers=first, layer_names=layers.names, layer_column=layers.column
+    )
+    if not layers.may_overlap or np.array_equal(first, last):
+        return network
+    apart = [
+        assemble(
+            network.node_count,
+            own.sources,
+            own.targets,
+            directed=network.directed,
+            weights=own.weights,
+            times=own.times,
+            durations=own.durations,
+            weighs_contacts=network.contact_weights is not None,
+        )
+        for own in (links.rows(codes == code) for code in range(len(layers.names)))
+    ]
+    return replace(network, parallel=interleaved(network, apart), repeats=None)
 
 
 def with_times(
@@ -186,7 +241,7 @@ def assemble_labelled(
     targets: Ints,
     *,
     attributes: Mapping[str, Sequence[Any]] | None = None,
-    kinds: Sequence[object] | Array | None = None,
+    layers: Layering | None = None,
     zero_weights: str | None = None,
     **options: Any,
 ) -> Network:
@@ -194,11 +249,9 @@ def assemble_labelled(
     if zero_weights == "drop" and options.get("weights") is not None:
         kept = options["weights"] != 0
         sources, targets = sources[kept], targets[kept]
-        kinds = None if kinds is None else np.array(kinds, object)[kept]
+        layers = layers and layers._replace(codes=layers.codes[kept])
         options = {k: v[kept] if isinstance(v, np.ndarray) else v for k, v in options.items()}
-    if kinds is not None and len(kinds):
-        options["kinds"] = coded = coded_layers(kinds)
-        refuse_links_of_two_kinds(labels, sources, targets, coded, directed=options["directed"])
+    options["layers"] = layers if layers and layers.names else None
     order, rank = _sorted_labels(labels)
     if (np.diff(order) < 0).any():
         sources, targets = rank[sources], rank[targets]
@@ -269,10 +322,13 @@ def with_isolated_nodes(network: Network, labels: Sequence[Hashable]) -> Network
             return np.insert(values.astype(float), places, np.nan)
         return np.insert(values.astype(object), places, np.full(len(new), None))
 
+    def renumbered(links: Network) -> Network:
+        offsets = np.insert(links.offsets, places, links.offsets[places])
+        return replace(links, offsets=offsets, neighbours=rank[links.neighbours])
+
     return replace(
-        network,
-        offsets=np.insert(network.offsets, places, network.offsets[places]),
-        neighbours=rank[network.neighbours],
+        renumbered(network),
+        parallel=network.parallel and renumbered(network.parallel),
         node_labels=as_column([*old, *new])[order],
         attributes={name: padded(values) for name, values in network.attributes.items()},
     )
@@ -293,51 +349,67 @@ def incoming_rows(network: Network) -> tuple[Ints, Ints]:
     return read_only(rows[0]), read_only(rows[1])
 
 
-def _rebuilt(
-    network: Network, kept: Array, *, directed: bool, among: Array | bool = True
-) -> Network:
-    """The network of the kept nodes, and of the arcs `among`."""
-    if network.repeats is not None:
-        rebuilt = _rebuilt(with_repeats_as_weights(network), kept, directed=directed, among=among)
-        assert rebuilt.weights is not None
-        repeated = np.flatnonzero(rebuilt.weights > 1)
-        repeats = np.array([repeated, rebuilt.weights[repeated]], np.int64)
-        return replace(rebuilt, weights=None, repeats=repeats)
-    arcs = np.flatnonzero(
-        among & link_arcs(network) & kept[tails(network)] & kept[network.neighbours]
-    )
+def listed_links(network: Network, *, both_ways: bool = False) -> Links:
+    """Each link once in each of its layers. Contacts without weights share their link's."""
+    network = by_layer(network)
+    kept = link_arcs(network) | both_ways
+    arcs, times, durations = np.flatnonzero(kept), None, None
     weights = None if network.weights is None else network.weights[arcs]
-    times = durations = None
     if network.contact_offsets is not None and network.contact_times is not None:
-        per_arc = np.diff(network.contact_offsets)
-        owner = np.repeat(np.arange(len(per_arc)), per_arc)
-        chosen = np.isin(owner, arcs)
-        arcs, times = owner[chosen], network.contact_times[chosen]
-        durations = None if network.contact_durations is None else network.contact_durations[chosen]
-        weights = None if network.weights is None else network.weights[arcs] / per_arc[arcs]
-    index = np.cumsum(kept) - 1
-    ends = index[tails(network)[arcs]], index[network.neighbours[arcs]]
-    kinds = (
-        None if network.link_layers is None else (network.link_layers[arcs], network.layer_names)
-    )
+        counts = np.diff(network.contact_offsets)
+        arcs, contacts = np.repeat(arcs, counts[arcs]), np.repeat(kept, counts)
+        times = network.contact_times[contacts]
+        if network.contact_durations is not None:
+            durations = network.contact_durations[contacts]
+        if network.contact_weights is not None:
+            weights = network.contact_weights[contacts]
+        elif network.weights is not None:
+            weights = network.weights[arcs] / counts[arcs]
+    layers = None if network.link_layers is None else network.link_layers[arcs]
+    return Links(tails(network)[arcs], network.neighbours[arcs], weights, times, durations, layers)
+
+
+def relinked(network: Network, links: Links, kept: Array, *, directed: bool) -> Network:
+    """The kept nodes of a network, with these of their links in place of its own."""
+    links = links.rows(kept[links.sources] & kept[links.targets])
+    index, layers = np.cumsum(kept) - 1, None
+    if links.layers is not None:
+        layers = Layering(links.layers, network.layer_names, network.layer_column)
     rebuilt = assemble(
         int(kept.sum()),
-        *ends,
+        index[links.sources],
+        index[links.targets],
         directed=directed,
-        weights=weights,
-        times=times,
-        durations=durations,
-        kinds=kinds,
+        weights=links.weights,
+        times=links.times,
+        durations=links.durations,
+        layers=layers,
+        weighs_contacts=network.contact_weights is not None,
     )
     return replace(
         rebuilt,
-        weights=None if weights is None else rebuilt.weights,
+        weights=None if links.weights is None else rebuilt.weights,
         categories=network.categories,
         name_attribute=network.name_attribute,
         node_labels=network.labels[kept],
         attributes={name: values[kept] for name, values in network.attributes.items()},
         notes=network.notes,
     )
+
+
+def _rebuilt(
+    network: Network, kept: Array, *, directed: bool, layers: Array | None = None
+) -> Network:
+    """The network of the kept nodes, in the layers of this mask."""
+    links = listed_links(with_repeats_as_weights(network))
+    links = links if layers is None else links.rows(layers[links.layers])
+    rebuilt = relinked(network, links, kept, directed=directed)
+    if network.repeats is None or rebuilt.parallel is not None:
+        return rebuilt
+    assert rebuilt.weights is not None
+    repeated = np.flatnonzero(rebuilt.weights > 1)
+    repeats = np.array([repeated, rebuilt.weights[repeated]], np.int64)
+    return replace(rebuilt, weights=None, repeats=repeats)
 
 
 def subnetwork(network: Network, nodes: Ints) -> Network:
@@ -347,13 +419,8 @@ def subnetwork(network: Network, nodes: Ints) -> Network:
 
 
 def with_layers_only(network: Network, names: Sequence[str]) -> Network:
-    if not network.layer_names:
-        raise InputError("this network has no kinds of link; a file gives them in a column, kind")
-    for name in sorted(set(names) - set(network.layer_names)):
-        raise unknown("kind of link", name, network.layer_names)
-    wanted = np.isin(network.layer_names, names)[network.link_layers]
     everyone = np.ones(network.node_count, bool)
-    return _rebuilt(network, everyone, directed=network.directed, among=wanted)
+    return _rebuilt(network, everyone, directed=network.directed, layers=layer_mask(network, names))
 
 
 def undirected(network: Network) -> Network:

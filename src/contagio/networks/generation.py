@@ -1,14 +1,12 @@
 """Drawing a network from a family."""
 
-from dataclasses import replace
 from typing import Any, Literal
 
 from contagio.base.arrays import Ints
 from contagio.base.cautions import warn
 from contagio.base.errors import InputError, look_up
-from contagio.base.options import Options, Whole
 from contagio.base.streams import stream
-from contagio.networks.assembly import MOST_LINKS, MOST_NODES, assemble, with_times
+from contagio.networks.assembly import MOST_LINKS, MOST_NODES
 from contagio.networks.generators import GENERATORS
 from contagio.networks.generators.family import Engine, Family
 from contagio.networks.graph_tool_bridge import (
@@ -21,21 +19,6 @@ from contagio.networks.network import Network
 EngineChoice = Literal["auto", "native", "graph-tool"]
 # Beyond this, graph-tool's generators are slow, and one of them quadratic.
 MOST_GRAPH_TOOL_NODES = 100_000
-
-
-class _Call(Options):
-    seed: Whole
-    engine: EngineChoice
-
-
-def generate(
-    generator: str, *, seed: int = 0, engine: EngineChoice = "native", **parameters: Any
-) -> Network:
-    """A network from the named generator. The same seed and engine give the same network."""
-    call = _Call.parse({"seed": seed, "engine": engine})
-    family = parse_family(generator, parameters)
-    chosen = choose_engine(family, call.engine)
-    return draw_network(family, chosen, call.seed)
 
 
 def parse_family(generator: object, parameters: dict[str, Any]) -> Family:
@@ -72,9 +55,4 @@ def choose_engine(family: Family, choice: EngineChoice) -> Engine:
 
 
 def draw_network(family: Family, engine: Engine, seed: int, replicate: int = 0) -> Network:
-    drawn = family.build(stream(seed, "network", replicate), engine)
-    kinds = None if drawn.kinds is None else (drawn.kinds, family.layer_names())
-    network = assemble(family.size()[0], *drawn.links.T, weights=drawn.weights, kinds=kinds)
-    if drawn.times is not None and len(drawn.times):
-        network = with_times(network, drawn.links[:, 0], drawn.links[:, 1], drawn.times)
-    return replace(network, attributes=drawn.attributes, notes=())
+    return family.network(stream(seed, "network", replicate), engine)

@@ -1,43 +1,114 @@
-"""The kinds that a user's links are of, such as personal and opinion."""
+"""The layers that links lie in, such as home and work.
 
-from collections.abc import Hashable, Iterable, Sequence
+A pair of nodes may be linked in several. The network then counts them as neighbours once, and
+keeps in `parallel` an arc for each layer, along which epidemics spread.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from contagio.base.arrays import Ints
-from contagio.base.errors import InputError
+from contagio.base.arrays import Array, Ints
+from contagio.base.errors import InputError, listing, unknown
+from contagio.networks.network import LINK_ARRAYS, Network, tails
+from contagio.networks.sparse_rows import find_arcs
 
 MOST_LAYERS = 255
-WITHOUT_LAYERS = "To read a file without kinds, leave kind out of columns."
+WITHOUT_LAYERS = "To read a file without layers, leave layer or kind out of columns."
 
 
-def coded_layers(kinds: Iterable[object]) -> tuple[Ints, tuple[str, ...]]:
-    """Each link's position among the kinds, as text and sorted, whatever the rows' order."""
-    texts = list(map(str, kinds))
+class Layering(NamedTuple):
+    codes: Ints
+    """Each listed link's position in `names`."""
+    names: tuple[str, ...]
+    column: str = "kind"
+    """What the user calls a layer, which exports keep to."""
+    may_overlap: bool = True
+    """If not, a pair that is listed in several layers lies in the first."""
+
+
+def coded_layers(layers: Iterable[object], column: str) -> Layering:
+    """The names are text and sorted, whatever the order of the rows."""
+    texts = list(map(str, layers))
     position = {name: at for at, name in enumerate(sorted(set(texts)))}
     if len(position) > MOST_LAYERS:
-        problem = f"there are {len(position):,} kinds of link, and the limit is {MOST_LAYERS}"
+        problem = f"there are {len(position):,} layers, and the limit is {MOST_LAYERS}"
         raise InputError(f"{problem}. {WITHOUT_LAYERS}")
-    return np.fromiter(map(position.__getitem__, texts), np.uint8, len(texts)), tuple(position)
+    codes = np.fromiter(map(position.__getitem__, texts), np.uint8, len(texts))
+    return Layering(codes, tuple(position), column)
 
 
-def refuse_links_of_two_kinds(
-    labels: Sequence[Hashable],
-    sources: Ints,
-    targets: Ints,
-    kinds: tuple[Ints, tuple[str, ...]],
-    *,
-    directed: bool,
-) -> None:
-    """Merging them would drop one kind, and so take the link from a simulation on that kind."""
-    if not directed:
-        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-    order = np.argsort(sources.astype(np.int64) << 32 | targets)
-    sources, targets, codes = sources[order], targets[order], kinds[0][order]
-    repeated = (np.diff(sources) == 0) & (np.diff(targets) == 0) & (sources != targets)[1:]
-    for at in np.flatnonzero(repeated & (codes[1:] != codes[:-1]))[:1]:
-        one, other = sorted(kinds[1][code] for code in codes[at : at + 2])
+def by_layer(network: Network) -> Network:
+    """With an arc for each layer in which a pair is linked, so that neighbours may repeat."""
+    if network.parallel is None:
+        return network
+    links = {name: getattr(network.parallel, name) for name in LINK_ARRAYS}
+    return replace(network, **links, parallel=None)
+
+
+def require_layers(network: Network, names: Iterable[str]) -> None:
+    if not network.layer_names:
+        raise InputError("this network has no layers; a file gives them in a column, layer")
+    if strange := sorted(set(names) - set(network.layer_names)):
+        raise unknown("layer", strange[0], network.layer_names)
+
+
+def layer_mask(network: Network, names: Sequence[str] | None) -> Array:
+    """For each layer, whether it is among these, or else true. A plain network is one layer."""
+    if names is None:
+        return np.ones(len(network.layer_names) or 1, bool)
+    require_layers(network, names)
+    return np.isin(network.layer_names, names)
+
+
+def refuse_parallel_links(network: Network, model: str) -> None:
+    if network.parallel is not None:
         raise InputError(
-            f"the link of '{labels[sources[at]]}' and '{labels[targets[at]]}' is both '{one}' and "
-            f"'{other}'. Keep one, or give such links a kind of their own. {WITHOUT_LAYERS}"
+            f"{model} needs each pair in one layer, but some lie in several of "
+            f"{listing(network.layer_names)}; choose among them with layers"
         )
+
+
+def with_layers_summed(network: Network, *, weighted: bool) -> Network:
+    """A link weighs as much as the layers that it lies in together, each 1 unless `weighted`."""
+    apart = by_layer(network)
+    arcs = find_arcs(network.offsets, network.neighbours, tails(apart), apart.neighbours)
+    return replace(network, weights=np.bincount(arcs, apart.weights if weighted else None) * 1.0)
+
+
+def interleaved(union: Network, layers: Sequence[Network]) -> Network:
+    """The arcs of all layers, in the order of the union's arcs and then of the layers."""
+    shared = [find_arcs(union.offsets, union.neighbours, tails(n), n.neighbours) for n in layers]
+    counts = np.zeros(len(union.neighbours) + 1, np.int32)
+    for arcs in shared:
+        counts[1:][arcs] += 1
+    neighbours, starts = np.repeat(union.neighbours, counts[1:]), np.cumsum(counts, dtype=np.int32)
+    offsets, places = starts[union.offsets], []
+    for arcs in shared:
+        places.append(starts[arcs])
+        starts[arcs] += 1
+
+    def per_arc(values: Sequence[Array | int | None], dtype: type) -> Array:
+        merged: Array = np.zeros(len(neighbours), dtype)
+        for place, own in zip(places, values, strict=True):
+            merged[place] = 0 if own is None else own
+        return merged
+
+    network = Network(offsets, neighbours, link_layers=per_arc(range(len(layers)), np.uint8))
+    if union.weights is not None:
+        network = replace(network, weights=per_arc([n.weights for n in layers], float))
+    if union.contact_offsets is None:
+        return network
+    sizes = [0 if n.contact_offsets is None else np.diff(n.contact_offsets) for n in layers]
+    owners = np.concatenate([np.repeat(*each) for each in zip(places, sizes, strict=True)])
+    order = np.argsort(owners, kind="stable")
+    contacts: dict[str, Any] = {
+        name: np.concatenate([getattr(n, name) for n in layers if n.edge_count])[order]
+        for name in ("contact_times", "contact_durations", "contact_weights")
+        if getattr(union, name) is not None
+    }
+    return replace(
+        network, contact_offsets=np.r_[0, np.cumsum(per_arc(sizes, np.int64))], **contacts
+    )

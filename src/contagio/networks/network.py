@@ -13,21 +13,25 @@ import numpy as np
 from contagio.base.arrays import Array, Floats, Ints, read_only
 from contagio.base.errors import InputError, look_up
 
+LINK_ARRAYS = (
+    *("offsets", "neighbours", "weights", "repeats", "link_layers"),
+    *("contact_offsets", "contact_times", "contact_durations", "contact_weights"),
+)
 DROPPED_DIRECTION = (
     "the file's links are directed, and are read as undirected; else set directed: true"
 )
 
 
-def _in_io(name: str) -> Any:
-    """The methods for other libraries and files are shorthands for functions of `contagio.io`.
+def _elsewhere(name: str) -> Any:
+    """The `from_` and `to_` methods are shorthands for functions that build on this module.
 
-    That package builds on this one, which therefore looks them up only when a user calls them.
+    So they are looked up only when a user calls them, and no two modules import each other.
     """
-    return resolve_name(f"contagio.io.{name}")
+    return resolve_name(f"contagio.{name}")
 
 
-def _built_by(name: str) -> Callable[..., "Network"]:
-    return cast(Callable[..., "Network"], _in_io(name))
+def _builder(name: str) -> Callable[..., "Network"]:
+    return cast(Callable[..., "Network"], _elsewhere(name))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,7 +52,7 @@ class Network:
     node_labels: Array | None = None
     attributes: Mapping[str, Array] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    # Each arc's position in `layer_names`, such as personal and opinion.
+    # Each arc's position in `layer_names`; where a pair is linked in several layers, the first.
     link_layers: Array | None = None
     layer_names: tuple[str, ...] = ()
     # Values that an attribute may take, though no node need have them.
@@ -59,6 +63,10 @@ class Network:
     repeats: Ints | None = None
     # The attribute with the names that people see, where the labels are a file's ids.
     name_attribute: str | None = None
+    contact_weights: Floats | None = None
+    # Where some pair is linked in several layers: the `LINK_ARRAYS` with an arc for each layer.
+    parallel: "Network | None" = None
+    layer_column: str = "kind"
 
     def __post_init__(self) -> None:
         for name, value in list(vars(self).items()):
@@ -103,61 +111,77 @@ class Network:
         directed: bool = False,
         weights: Iterable[float] | None = None,
         times: Iterable[float] | None = None,
+        durations: Iterable[float] | None = None,
+        layers: Iterable[str] | None = None,
         kinds: Iterable[str] | None = None,
         nodes: Iterable[Hashable] = (),
     ) -> "Network":
-        """A network from pairs of labels, with a weight, contact time or kind for each if given.
+        """A network from pairs of labels, with a weight, time, duration or layer for each if given.
 
-        `nodes` adds labels that may have no link.
+        `nodes` adds labels that may have no link. `kinds` is another name for `layers`.
         """
-        return _built_by("conversion:from_pairs")(
-            pairs, directed=directed, weights=weights, times=times, kinds=kinds, nodes=nodes
+        if layers is not None and kinds is not None:
+            raise InputError("contradicts layers; keep one of the two", "kinds")
+        return _builder("io.conversion:from_pairs")(
+            pairs,
+            directed=directed,
+            weights=weights,
+            times=times,
+            durations=durations,
+            layers=kinds if layers is None else layers,
+            layer_column="kind" if layers is None else "layer",
+            nodes=nodes,
         )
 
     @classmethod
+    def from_layers(cls, layers: Mapping[str, "Network"]) -> "Network":
+        """A network with a layer for each of these, whose nodes are matched by their labels."""
+        return _builder("networks.stacking:stack_layers")(layers)
+
+    @classmethod
     def from_networkx(cls, graph: Any) -> "Network":
-        """A network with the graph's direction, node attributes, `weight`, `kind` and contacts.
+        """A network with the graph's direction, node attributes, `weight`, `layer` and contacts.
 
         Those are a list `times` on each link, or a `time` on each link of a multigraph.
         """
-        return _built_by("conversion:from_networkx")(graph)
+        return _builder("io.conversion:from_networkx")(graph)
 
     @classmethod
     def from_pandas(cls, links: Any, *, nodes: Any = None, directed: bool = False) -> "Network":
-        """A network from the columns `source` and `target`, with any `weight`, `time` and `kind`.
+        """A network from the columns `source` and `target`, with any `weight`, `time` and `layer`.
 
         It also reads what a file would give: a line list's `infector`, a `duration`, a `tie`.
         `nodes` has the labels as its index, or in a column such as `id`. Its other columns are
         attributes, and its rows may have no link.
         """
-        return _built_by("readers.frames:from_pandas")(links, nodes, directed)
+        return _builder("io.readers.frames:from_pandas")(links, nodes, directed)
 
     @classmethod
     def from_scipy(
         cls, matrix: Any, *, labels: Iterable[Hashable] | None = None, directed: bool = False
     ) -> "Network":
         """A network from a sparse or dense adjacency matrix, with its nodes in the rows' order."""
-        return _built_by("conversion:from_scipy")(matrix, labels, directed)
+        return _builder("io.conversion:from_scipy")(matrix, labels, directed)
 
     def to_networkx(self) -> Any:
-        """A graph with the node attributes, and any `weight`, `kind` and contact `times`."""
-        return _in_io("conversion:to_networkx")(self)
+        """A graph with the node attributes, and any `weight`, `layer` and contact `times`."""
+        return _elsewhere("io.conversion:to_networkx")(self)
 
     def to_pandas(self, table: Literal["links", "nodes"] = "links") -> Any:
         """A DataFrame with a row for each link or timed contact, or else for each node."""
-        return _in_io("conversion:to_pandas")(self, table)
+        return _elsewhere("io.conversion:to_pandas")(self, table)
 
     def to_scipy(self) -> Any:
         """The sparse adjacency matrix, with weights or else ones, in the order of `labels`."""
-        return _in_io("conversion:to_scipy")(self)
+        return _elsewhere("io.conversion:to_scipy")(self)
 
     def to_graphml(self, path: str | os.PathLike[str]) -> None:
         """Write the whole network to one file, in which each timed contact is an edge."""
-        _in_io("export:write_graphml")(self, path)
+        _elsewhere("io.export:write_graphml")(self, path)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write the links to a file such as town.csv, and the nodes to town.nodes.csv."""
-        _in_io("export:write_csv")(self, path)
+        _elsewhere("io.export:write_csv")(self, path)
 
 
 def require_network(network: object) -> None:

@@ -13,13 +13,12 @@ import numpy as np
 
 from contagio.base.arrays import Array
 from contagio.base.packing import load_arrays, save_arrays
-from contagio.networks.network import Network, link_arcs, tails
+from contagio.networks.network import LINK_ARRAYS, Network, link_arcs, tails
 from contagio.networks.sparse_rows import sparse_rows
 
 MOST_PACKED_ARCS = 10_000_000
 _RECORD, _PACKED = "network.json", "network.arrays"
-_OPTIONAL: tuple[str, ...] = ("weights", "contact_offsets", "contact_times", "contact_durations")
-_OPTIONAL += ("link_layers", "node_labels", "repeats")
+_OPTIONAL = (*LINK_ARRAYS[2:], "node_labels")
 
 
 def _links_as_steps(network: Network) -> dict[str, Array]:
@@ -52,6 +51,12 @@ def save_network(network: Network, folder: Path) -> None:
         "notes": network.notes,
         "name_attribute": network.name_attribute,
         "layer_names": network.layer_names,
+        "layer_column": network.layer_column,
+        "parallel": {
+            name: refer_to(f"parallel-{name}", array)
+            for name in LINK_ARRAYS
+            if (array := getattr(network.parallel, name, None)) is not None
+        },
         "arrays": {k: refer_to(k, array) for k, array in optional.items() if array is not None},
         "attributes": {
             name: refer_to(f"attribute-{at}", values)
@@ -87,6 +92,7 @@ def _load(folder: Path, _version: tuple[int, int]) -> Network:
             return np.fromiter(stored, object, len(stored))
         return arrays[stored]
 
+    parallel = {name: fetch(stored) for name, stored in record["parallel"].items()}
     return Network(
         arrays["offsets"],
         arrays["neighbours"],
@@ -94,6 +100,8 @@ def _load(folder: Path, _version: tuple[int, int]) -> Network:
         directed=record["directed"],
         attributes={name: fetch(stored) for name, stored in record["attributes"].items()},
         layer_names=tuple(record["layer_names"]),
+        layer_column=record["layer_column"],
+        parallel=Network(**parallel) if parallel else None,
         name_attribute=record["name_attribute"],
         notes=tuple(record["notes"]),
     )

@@ -8,11 +8,10 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from contagio.base.errors import under
-from contagio.base.options import NUMERIC, Names, Options
+from contagio.base.options import NUMERIC
 from contagio.base.table import Table
 from contagio.models.placement import STATE
-from contagio.networks.assembly import with_layers_only
+from contagio.models.transmission import LayerChoice
 from contagio.networks.network import Network
 from contagio.processes.outcome import Outcome, Source
 from contagio.processes.starts import Start
@@ -33,22 +32,16 @@ class Cost(NamedTuple):
     """What one run leaves in its batch."""
 
 
-class Runs(Options):
+class Runs(LayerChoice):
     replicates: Annotated[int, Field(ge=1, le=100_000_000), NUMERIC] = 1
     """Independent runs; with several networks or with `after`, this many on each."""
     first_replicate: Annotated[int, Field(ge=0, le=2_000_000_000), NUMERIC] = 0
     """The number of the first. A replicate is the same whichever others run with it."""
-    links: Annotated[Names, Field(min_length=1)] | None = None
-    """Use only links of these kinds, such as personal."""
     start: Start | None = None
     """With `after`: which of the earlier runs to start from, and how."""
 
     def replicate_numbers(self) -> range:
         return range(self.first_replicate, self.first_replicate + self.replicates)
-
-    def chosen_links(self, network: Network) -> Network:
-        with under("links"):
-            return with_layers_only(network, self.links) if self.links else network
 
 
 class Process(Runs):

@@ -9,12 +9,14 @@ from pkgutil import resolve_name
 from typing import Any
 
 from contagio.base.errors import unknown
+from contagio.base.registry import Registry
 from contagio.io.tabular.text import read_bytes
-from contagio.models.definition import BUILT_IN
+from contagio.models.definition import COMPARTMENT_MODELS
+from contagio.processes.plugin import as_process
 from contagio.processes.process import Process
 
-_COMPARTMENT_MODELS = "contagio.processes.epidemics.process:Compartments"
-PROCESSES = {
+_EPIDEMICS = "contagio.processes.epidemics.process:Compartments"
+_BUILT_IN = {
     "axelrod": "contagio.processes.opinions.process:Axelrod",
     "carriage": "contagio.processes.carriage.process:Carriage",
     "collective_action": "contagio.processes.cascades.collective_action:CollectiveAction",
@@ -22,13 +24,16 @@ PROCESSES = {
     "coordination": "contagio.processes.cascades.process:Coordination",
     "threshold": "contagio.processes.cascades.process:Threshold",
 }
+PROCESSES: Registry[str | type[Process]] = Registry("model", _BUILT_IN, as_process)
 
 
 def process_kind(model: Any) -> type[Process]:
-    named = isinstance(model, str) and model not in BUILT_IN
-    if named and model not in PROCESSES:
-        raise unknown("model", model, [*BUILT_IN, *PROCESSES], "model")
-    kind: type[Process] = resolve_name(PROCESSES[model] if named else _COMPARTMENT_MODELS)
+    found: str | type[Process] = _EPIDEMICS
+    if isinstance(model, str) and model not in COMPARTMENT_MODELS:
+        if model not in PROCESSES:
+            raise unknown("model", model, [*COMPARTMENT_MODELS, *PROCESSES], "model")
+        found = PROCESSES[model]
+    kind: type[Process] = resolve_name(found) if isinstance(found, str) else found
     return kind
 
 

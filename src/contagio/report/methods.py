@@ -56,6 +56,8 @@ def _particulars(entry: Mapping[str, Any], kept: tuple[str, ...] = ()) -> str:
 
 
 def _network(name: str, entry: Mapping[str, Any], origin: str) -> str:
+    if "layers" in entry and "generator" not in entry:
+        return f"The network “{name}” was {origin.partition('; ')[0]}."
     if "generator" not in entry:
         return (
             f"The network “{name}” was read from {origin.partition('; ')[0]}{_particulars(entry)}"

@@ -55,9 +55,11 @@ _PHRASES = {
     "noise_limit": "limit of noise",
     "actor_share": "share of nodes that act",
     "infections": "infections so far",
+    "incidence": "new infections in each step",
+    "rt": "Rt",
 }
 _MOST_PLACES = 4
-_SELF_EXPLAINING = ("network", "scenario", "closure", "group", "kind", "likelihood")
+_SELF_EXPLAINING = ("network", "scenario", "closure", "group", "kind", "likelihood", "intervention")
 
 
 def phrase(name: object) -> str:

@@ -14,23 +14,15 @@ from contagio.theory.problem import Problem
 _MOST_LINEARISED = 600
 
 
-def is_recurrent(model: CompartmentModel) -> bool:
-    """Whether a node that was infected can be infected again, itself or as a newborn."""
-    exposed = {
-        transition.source for transition in model.transitions if transition.by is not None
-    } - set(model.infected)
-    return any(set(model.infected) & model.ancestors(compartment) for compartment in exposed)
-
-
 def equilibrium_columns(model: CompartmentModel) -> list[str]:
     endemic = [*(f"endemic_{name}" for name in model.names), "damping_rate", "oscillation_period"]
-    return ["disease_free", "endemic", *endemic * is_recurrent(model)]
+    return ["disease_free", "endemic", *endemic * model.is_recurrent()]
 
 
 def describe_equilibria(problem: Problem, r0: float) -> dict[str, Any]:
     columns: dict[str, Any] = dict.fromkeys(equilibrium_columns(problem.model), math.nan)
     columns |= {"disease_free": "unstable" if r0 > 1 else "stable", "endemic": "none"}
-    if r0 <= 1 or not is_recurrent(problem.model):
+    if r0 <= 1 or not problem.model.is_recurrent():
         return columns
     quiet: dict[str, Any] = {
         "seasonality": None,

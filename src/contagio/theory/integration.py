@@ -3,11 +3,14 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from contagio.base.arrays import Floats
+from contagio.models.timetable import firings, timetable
+from contagio.theory.closures.closure import Equations
 from contagio.theory.problem import Problem
 
 _MOST_STEPS = 200_000
@@ -61,19 +64,26 @@ def integrate(problem: Problem, until: float | None, *, rough: bool = False) -> 
     from scipy.interpolate import CubicSpline
 
     epidemic, equations = problem.theory.epidemic, problem.equations
-    edges, factors = epidemic.scaling()
-    campaigns = [each for each in epidemic.interventions if each.vaccinate]
-    breaks = {*edges, *(each.at for each in campaigns), epidemic.imports_until or 0}
-    starts = sorted(time for time in breaks if time < (until or math.inf))
+    edges, factors, regimes = timetable(epidemic.interventions, until)
+    rounds = _vaccination_rounds(problem, until)
+    starts = sorted(
+        t for t in {*edges, *rounds, epidemic.imports_until or 0} if t < (until or math.inf)
+    )
     state, pieces = np.r_[equations.start, problem.population.infected.sum()], []
+    equations_under = cache(problem.equations_under)
     for start, end in zip(starts, [*starts[1:], until], strict=True):
-        for campaign in campaigns:
-            if campaign.at == start and equations.vaccinate:
-                state = np.r_[equations.vaccinate(state[:-1], campaign), state[-1]]
-        factor = factors[int(np.searchsorted(edges, start, "right")) - 1]
-        imports = epidemic.import_rate * (start < (epidemic.imports_until or math.inf))
+        for at, round_ in rounds.get(start, ()):
+            assert equations.vaccinate
+            state = np.r_[equations.vaccinate(state[:-1], at, round_), state[-1]]
+        now = int(np.searchsorted(edges, start, "right")) - 1
+        changed = {change.parameter: change.value for change in regimes[now].changes}
+        imports = changed.get("import_rate", epidemic.import_rate)
+        imports *= start < (epidemic.imports_until or math.inf)
+        if end is not None and end - start <= 1e-12 * end:
+            continue
+        piece = _Piece(equations_under(regimes[now]), start, end, factors[now], imports)
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-            times, curves, state = _piece(problem, state, start, end, factor, imports, rough)
+            times, curves, state = _integrate_piece(problem, piece, state, rough)
         values = np.column_stack(list(curves.values()))
         if not np.isfinite(values).all() or values.min() < -1e-3 * problem.population.nodes:
             raise SolverError("the counts turned negative or infinite")
@@ -81,18 +91,34 @@ def integrate(problem: Problem, until: float | None, *, rough: bool = False) -> 
     return Trajectory(list(curves), pieces, state[:-1])
 
 
-def _piece(
-    problem: Problem,
-    state: Floats,
-    start: float,
-    end: float | None,
-    factor: float,
-    imports: float,
-    rough: bool,
+def _vaccination_rounds(
+    problem: Problem, until: float | None
+) -> dict[float, list[tuple[int, int]]]:
+    """By time: each intervention's position, and the number of its round."""
+    rounds: dict[float, list[tuple[int, int]]] = {}
+    for at, each in enumerate(problem.theory.epidemic.interventions):
+        for round_, time in enumerate(firings(each, until) if each.vaccinate else ()):
+            rounds.setdefault(time, []).append((at, round_))
+    return rounds
+
+
+class _Piece(NamedTuple):
+    """A time over which only the seasons change."""
+
+    equations: Equations
+    start: float
+    end: float | None
+    factor: float
+    imports: float
+
+
+def _integrate_piece(
+    problem: Problem, piece: _Piece, state: Floats, rough: bool
 ) -> tuple[Floats, dict[str, Floats], Floats]:
     from scipy.integrate import LSODA, RK45
 
-    equations, model, season = problem.equations, problem.model, problem.theory.epidemic.seasonality
+    equations, start, end, factor, imports = piece
+    model, season = problem.model, problem.theory.epidemic.seasonality
 
     def derivative(time: float, state: Floats) -> Floats:
         wave = (
@@ -108,7 +134,9 @@ def _piece(
         infected = sum(counts[model.names[at]] for at in model.infected)
         return counts | {"infected": infected, "infections": states[-1]}
 
-    slowest = max((transition.wait.mean for transition in model.transitions), default=1.0)
+    slowest = max(
+        (transition.wait.mean for transition in model.transitions if transition.rate), default=1.0
+    )
     tolerance, settled = (1e-7, _NEARLY_SETTLED) if rough else (1e-9, _SETTLED)
     small = len(state) <= _MOST_STIFF_EQUATIONS
     solver: Any = (LSODA if small else RK45)(

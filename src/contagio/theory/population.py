@@ -1,19 +1,22 @@
 """What a closure knows of a network: its nodes by degree, and which start infected or immune."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from contagio.base.arrays import Floats
 from contagio.base.errors import InputError, under
 from contagio.base.options import Count, NonNegative, Options, Whole
+from contagio.models.definition import IMMUNE
 from contagio.models.epidemic import Epidemic
-from contagio.models.placement import place
-from contagio.models.selectors import Selection, Selector
-from contagio.networks.assembly import undirected
+from contagio.models.placement import place, starting_selectors
+from contagio.models.selectors import Selector
+from contagio.models.transmission import links_as_asked
+from contagio.networks.layers import by_layer
 from contagio.networks.network import Network, require_network
 
 
@@ -51,6 +54,14 @@ class Population:
     networks: Sequence[Network] = ()
     node_chances: tuple[Floats, Floats] | None = None
     """For a single network: each node's chance to start infected, and immune."""
+    start: Floats = field(default_factory=lambda: np.zeros(0))
+    """The nodes that start in each compartment."""
+    layers: Sequence[str | None] = (None,)
+    layer_shares: Floats = field(default_factory=lambda: np.ones(1))
+    """Of all links."""
+    seed: int = 0
+    kept: dict[str, Any] = field(default_factory=dict)
+    """What a closure has worked out from the networks, and may need again."""
 
     @cached_property
     def nodes(self) -> float:
@@ -84,7 +95,7 @@ class Population:
     def spectral_radius(self) -> float:
         from contagio.topology.spectrum import leading_eigenpair
 
-        return leading_eigenpair(self.networks[0])[0]
+        return leading_eigenpair(by_layer(self.networks[0]))[0]
 
     def with_index_cases(self, count: float) -> "Population":
         """That many, which need not be whole, spread as the present ones are."""
@@ -110,34 +121,53 @@ def populate(contacts: Contacts, epidemic: Epidemic, seed: int) -> Population:
     return population
 
 
-def _chances(selection: Selection, eligible: Floats) -> Floats:
-    weights = eligible
-    if selection.pool is not None:
-        weights = np.zeros(len(eligible))
-        weights[selection.pool] = eligible[selection.pool]
-    return weights * selection.count / (weights.sum() or 1)
+def starting_chances(epidemic: Epidemic, network: Network, seed: int) -> Floats:
+    """For each compartment, each node's chance to start in it."""
+    placement, names = place(epidemic, network, seed), epidemic.compartment_model().names
+    chances = np.zeros((len(names), network.node_count))
+    chances[placement.start_state, np.arange(network.node_count)] = 1
+    immune = [(len(names) - 1, placement.immune)] if placement.immune else []
+    for compartment, selection in [*immune, *placement.starts]:
+        chosen = selection.chances(chances[0])
+        chances[compartment] += chosen
+        chances[0] -= chosen
+    return chances
 
 
 def _from_networks(networks: Sequence[Network], epidemic: Epidemic, seed: int) -> Population:
     if epidemic.directed is not False and any(network.directed for network in networks):
         raise InputError("no closure heeds the direction of links; set directed to false")
-    networks = [undirected(network) for network in networks]
-    totals = np.zeros((3, max(network.degrees.max() for network in networks) + 1))
-    for network in networks:
-        placement, everyone = place(epidemic, network, seed), np.ones(network.node_count)
-        immune = (
-            _chances(placement.immune, everyone)
-            if placement.immune
-            else (placement.start_state > 0) * 1.0
-        )
-        infected = _chances(placement.index, 1 - immune)
-        for row, weights in enumerate((everyone, infected, immune)):
-            totals[row] += np.bincount(network.degrees, weights, totals.shape[1]) / len(networks)
+    networks = [
+        links_as_asked(epidemic.chosen_links(network), directed=False, weighted=epidemic.weighted)
+        for network in networks
+    ]
+    epidemic.check_layers(networks[0])
+    model, layers = epidemic.compartment_model(), epidemic.layers_on(networks[0])
+    # Hazards add, so a neighbour counts once in each layer.
+    apart = [by_layer(network) for network in networks]
+    totals = np.zeros((3, max(network.degrees.max() for network in apart) + 1))
+    start, links = np.zeros(len(model.names)), np.zeros(len(layers))
+    for network, own in zip(networks, apart, strict=True):
+        chances = starting_chances(epidemic, network, seed)
+        infected = chances[list(model.infected)].sum(axis=0)
+        immune = chances[-1] * (model.names[-1] == IMMUNE)
+        for row, weights in enumerate((None, infected, immune)):
+            totals[row] += np.bincount(own.degrees, weights, totals.shape[1]) / len(networks)
+        start += chances.sum(axis=1) / len(networks)
+        links += 1 if own.link_layers is None else np.bincount(own.link_layers, None, len(layers))
     degrees = np.flatnonzero(totals[0])
     counts, by_degree_infected, by_degree_immune = totals[:, degrees]
-    chances = (infected, immune) if len(networks) == 1 else None
     return Population(
-        degrees * 1.0, counts, by_degree_infected, by_degree_immune, networks, chances
+        degrees * 1.0,
+        counts,
+        by_degree_infected,
+        by_degree_immune,
+        networks,
+        (infected, immune) if len(networks) == 1 else None,
+        start,
+        layers,
+        links / (links.sum() or 1),
+        seed,
     )
 
 
@@ -161,6 +191,14 @@ def _from_statistics(statistics: Statistics, epidemic: Epidemic) -> Population:
                 raise InputError("asks for more nodes than there are")
         return np.asarray(pool * eligible * count / (eligible[pool].sum() or 1))
 
-    immune = spread("immune", epidemic.immune, counts)
-    infected = spread("initial_infected", epidemic.initial_infected, counts - immune)
-    return Population(degrees, counts, infected, immune)
+    if epidemic.links or any(epidemic.all_layers_named()):
+        raise InputError("layers need a network, and a number of nodes or their degrees have none")
+    model, immune = epidemic.compartment_model(), spread("immune", epidemic.immune, counts)
+    start = np.zeros((len(model.names), len(counts)))
+    start[0], start[-1] = counts - immune, immune
+    for compartment, (path, selector) in starting_selectors(epidemic, model).items():
+        chosen = spread(path[0], selector, start[0])
+        start[compartment] += chosen
+        start[0] -= chosen
+    infected = start[list(model.infected)].sum(axis=0)
+    return Population(degrees, counts, infected, immune, start=start.sum(axis=1))

@@ -10,6 +10,7 @@ from contagio.base.options import with_value
 from contagio.models.compartments import CompartmentModel
 from contagio.models.epidemic import Epidemic
 from contagio.models.parameters import overlay, parameter_path
+from contagio.models.timetable import Regime
 from contagio.theory.closures import CLOSURES
 from contagio.theory.closures.closure import Closure, Equations
 from contagio.theory.population import Population
@@ -63,8 +64,14 @@ class Problem:
 
     @cached_property
     def equations(self) -> Equations:
+        """Before any intervention."""
         self.theory.closure.check_population(self.theory.name, self.population)
-        return self.theory.closure.equations(self.model, self.population, self.theory.epidemic)
+        return self.theory.closure.equations_under(Regime(), self.population, self.theory.epidemic)
+
+    def equations_under(self, regime: Regime) -> Equations:
+        if regime == Regime():
+            return self.equations
+        return self.theory.closure.equations_under(regime, self.population, self.theory.epidemic)
 
     def with_values(self, values: Mapping[str, float]) -> "Problem":
         others = {name: value for name, value in values.items() if name != INDEX_CASES}

@@ -11,7 +11,7 @@ import pandas as pd
 from contagio.base.arrays import Floats
 from contagio.networks.network import Network
 from contagio.theory.closures.closure import Rates
-from contagio.theory.equilibrium import describe_equilibria, equilibrium_columns, is_recurrent
+from contagio.theory.equilibrium import describe_equilibria, equilibrium_columns
 from contagio.theory.integration import Trajectory, integrate
 from contagio.theory.invasion import growth_rate, reproduction_number, threshold
 from contagio.theory.offspring import offspring_table
@@ -37,6 +37,7 @@ class Solution:
     summary: dict[str, Any]
     offspring: pd.DataFrame | None = None
     predictions: pd.DataFrame | None = None
+    groups: pd.DataFrame | None = None
 
 
 def mean_field(
@@ -78,7 +79,10 @@ def solution_columns(theory: Theory) -> dict[str, tuple[list[str], list[str]]]:
     offspring = (
         {"offspring": (["generation", "offspring"], ["share"])} if _has_offspring(theory) else {}
     )
-    return {"summary": ([], summary), "curves": (["time"], curves)} | offspring
+    tables = {"summary": ([], summary), "curves": (["time"], curves)} | offspring
+    if theory.closure.gives_groups:
+        tables["groups"] = ["group"], ["nodes", "attack_rate", *(f"final_{n}" for n in model.names)]
+    return tables
 
 
 def _times(problem: Problem, trajectory: Trajectory) -> Floats:
@@ -98,7 +102,7 @@ def describe_solution(problem: Problem, trajectory: Trajectory) -> Solution:
     # Where nodes can be infected twice, the equations do not tell how many distinct ones were.
     values = (
         reproduction_number(problem),
-        math.nan if is_recurrent(model) else final["infections"] / problem.population.nodes,
+        math.nan if model.is_recurrent() else final["infections"] / problem.population.nodes,
         *trajectory.peak("infected"),
         final["infected"],
         growth_rate(problem),
@@ -113,4 +117,8 @@ def describe_solution(problem: Problem, trajectory: Trajectory) -> Solution:
         if _has_offspring(problem.theory)
         else None
     )
-    return Solution(pd.DataFrame({"time": times} | trajectory.at(times)), summary, offspring)
+    by_group = problem.equations.by_group if problem.theory.closure.gives_groups else None
+    curves = pd.DataFrame({"time": times} | trajectory.at(times))
+    return Solution(
+        curves, summary, offspring, groups=by_group(trajectory.last_state) if by_group else None
+    )

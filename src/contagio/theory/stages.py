@@ -43,6 +43,17 @@ class Stages:
         return {name: counts[self.compartment == at].sum(axis=0) for at, name in enumerate(names)}
 
 
+def disease_free(stages: Stages, linear: Floats) -> Floats:
+    """Each stage's share. Where the healthy move by themselves, they settle first."""
+    shares, healthy = np.eye(len(linear))[0], np.flatnonzero(1 - stages.infected)
+    if linear[1:, 0].any():
+        from scipy.linalg import expm
+
+        moves = linear[np.ix_(healthy, healthy)]
+        shares[healthy] = expm(moves * 1e7 / np.abs(moves).max())[:, 0]
+    return np.asarray(shares)
+
+
 def infection_of_first(stages: Stages, closure: str = "") -> tuple[Floats, Floats]:
     """Each stage's rate as a cause of infection, and its share of the new cases."""
     size = len(stages.compartment)

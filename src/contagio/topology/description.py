@@ -7,9 +7,11 @@ from typing import Any
 from pydantic import field_validator
 
 from contagio.base.arrays import Array
-from contagio.base.errors import look_up
+from contagio.base.errors import InputError, look_up
 from contagio.base.options import Names, Options, Whole
+from contagio.base.registry import Plugin, Registry
 from contagio.base.table import Table
+from contagio.base.user_functions import call_users, columns_of, returned_numbers
 from contagio.networks.assembly import undirected
 from contagio.networks.network import Network, require_network
 from contagio.topology import closing, clustering, communities, cores, degrees, paths, spectrum
@@ -40,7 +42,7 @@ LINEAR_MEASURES = {
     "cores": Measure(cores.cores, ["max_k_shell"], ("k_shell",), {"shells": ("k_shell", "nodes")}),
     "tail": Measure(degrees.tail, ["tail_exponent", "tail_exponent_se", "tail_start"]),
 }
-MEASURES = LINEAR_MEASURES | {
+_BUILT_IN = LINEAR_MEASURES | {
     "path_length": Measure(
         paths.path_length, ["mean_path_length", "mean_path_length_se"], seconds_per_link=1e-5
     ),
@@ -61,6 +63,23 @@ MEASURES = LINEAR_MEASURES | {
         check=closing.require_times,
     ),
 }
+
+
+def _from_plugin(plugin: Plugin) -> Measure:
+    """function(network) gives a number, or one for each registered column."""
+
+    def compute(network: Network, seed: int) -> Measured:
+        return Measured(returned_numbers(plugin, call_users(plugin.definition, network)))
+
+    taken = {"nodes", "edges", "network", *(c for each in _BUILT_IN.values() for c in each.columns)}
+    if clashes := sorted(taken.intersection(columns_of(plugin))):
+        raise InputError(
+            f"the measure {plugin.name} cannot have a column {clashes[0]}; that is taken"
+        )
+    return Measure(compute, columns_of(plugin), seconds_per_link=1e-5)
+
+
+MEASURES = Registry("measure", _BUILT_IN, _from_plugin)
 
 
 class Only(Options):

@@ -1,10 +1,11 @@
 """Orders in which to pick nodes, as for vaccination: the highest priority goes first."""
 
 from collections.abc import Callable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.arrays import Array, Floats, Ints, read_only
 from contagio.base.errors import unknown
 from contagio.base.kernels import kernel
 from contagio.base.streams import stream
@@ -78,4 +79,22 @@ def priorities(network: Network, strategy: str, seed: int) -> Array:
 def ranking(scores: Array, seed: int) -> Ints:
     """Nodes from the highest score down. A seeded draw breaks ties, rounding errors included."""
     scale = float(np.abs(scores).max()) or 1.0
-    return np.lexsort((stream(seed, "ties").random(len(scores)), -np.round(scores / scale, 12)))
+    shuffled = np.argsort(stream(seed, "ties").random(len(scores)))
+    # Small whole numbers, such as ages and most degrees, sort many times faster as such.
+    is_small = scores.dtype.kind in "iuf" and scale < 2**15 and (scores == np.round(scores)).all()
+    values = -scores.astype(np.int16) if is_small else -np.round(scores / scale, 12)
+    return shuffled[np.argsort(values[shuffled], kind="stable")]
+
+
+_rankings: WeakKeyDictionary[Network, dict[tuple[str, int], Ints]] = WeakKeyDictionary()
+
+
+def ranked_nodes(network: Network, strategy: str, seed: int) -> Ints:
+    """Kept for as long as the network is, since each scenario and campaign asks again."""
+    known = _rankings.setdefault(network, {})
+    if (strategy, seed) not in known:
+        # A loop over seeds must not fill the memory.
+        for stale in [name for name in known if name[1] != seed]:
+            known.pop(stale, None)
+        known[strategy, seed] = read_only(ranking(priorities(network, strategy, seed), seed))
+    return known[strategy, seed]

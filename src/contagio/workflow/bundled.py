@@ -22,6 +22,7 @@ class Config(Options):
     results: str = "results"
     scale: Literal["quick", "full"] | None = None
     engine: Literal["auto", "native", "graph-tool"] = "auto"
+    allow_plugins: bool = False
 
 
 def default_config() -> Config:

@@ -11,6 +11,7 @@ from importlib.metadata import version
 from typing import Any
 
 from contagio.base.sources import source_digest
+from contagio.workflow.plugins import PluginDigests
 from contagio.workflow.steps import STEPS
 
 _NUMERICAL = ("numpy", "scipy", "numba", "pandas", "networkx")
@@ -59,6 +60,7 @@ class TaskGraph:
     tasks: dict[str, Task] = field(default_factory=dict)
     entry: str = ""
     """The one that is being planned."""
+    plugins: PluginDigests = field(default_factory=PluginDigests)
 
     @contextmanager
     def adding_for(self, entry: str) -> Iterator[None]:
@@ -81,7 +83,11 @@ class TaskGraph:
     ) -> str:
         """`process` is the kind of simulation that it runs, which its step imports only then."""
         modules = (STEPS[step].module, *([process.__module__] if process else []))
-        address = f"{step}/{digest([list(map(code_digest, modules)), parameters, inputs])}"
+        code = list(map(code_digest, modules))
+        if plugins := self.plugins.used_by(parameters):
+            code += sorted(source for source, _ in plugins.values())
+            context["plugins"] = plugins
+        address = f"{step}/{digest([code, parameters, inputs])}"
         task = Task(address, parameters, inputs, context, seconds, megabytes, modules, self.entry)
         self.tasks.setdefault(address, task)
         return address
@@ -97,10 +103,11 @@ class TaskGraph:
                 and users[network.address] == 1
             ):
                 del self.tasks[network.address]
+                plugins = network.context.get("plugins", {}) | task.context.get("plugins", {})
                 self.tasks[task.address] = replace(
                     task,
                     inputs=[],
-                    context=network.context | {"network": network.parameters},
+                    context=network.context | {"network": network.parameters, "plugins": plugins},
                     seconds=task.seconds + network.seconds,
                     megabytes=task.megabytes + network.megabytes,
                 )

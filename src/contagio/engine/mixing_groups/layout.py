@@ -96,9 +96,8 @@ def _add_vectors(
 
 
 def with_sites(setup: Setup, sites: MixingGroups) -> Setup:
-    """The engine's input, changed so that it keeps each node's record and has room for sites."""
+    """The engine's input, changed so that it has room for sites."""
     settings = setup.settings.copy()
-    settings["one_way"] = False
     settings["burst"] += sites.rates["infected"] + sites.sites_of.shape[1] * (
         len(setup.transitions) + 1
     )

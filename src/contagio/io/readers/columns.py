@@ -13,7 +13,18 @@ from contagio.io.tabular.sheet import Sheet, plain_name
 from contagio.io.tabular.values import is_clock, is_date, is_number, to_number
 
 Roles = dict[str, int]
-ROLES = ("source", "target", "weight", "time", "end", "duration", "kind", "linked", "node", "group")
+ROLES: tuple[str, ...] = (
+    "source",
+    "target",
+    "weight",
+    "time",
+    "end",
+    "duration",
+    "kind",
+    "layer",
+    "linked",
+)
+ROLES += ("node", "group")
 _STEM = r"(?:node|vertex|id|person|user|name|actor|author|individual|character|agent|label)*"
 _END_NAMES = [
     tuple(re.compile(f"{_STEM}(?:{end}){_STEM}") for end in ends)
@@ -40,6 +51,7 @@ _OTHER_NAMES = {
     "weight": {"weight", "weights", "w", "strength", "value", "count", "duration", "peso"},
     "time": {"time", "t", "timestamp", "date", "datetime", "day", "contacttime", "fecha"},
     "kind": {"kind", "linkkind", "edgekind"},
+    "layer": {"layer", "linklayer", "edgelayer"},
 }
 _START, _END = (
     re.compile(f"(?:contact|time|date|t)?(?:{name})(?:s|ed)?(?:time|date|day|at)?")
@@ -87,7 +99,7 @@ def _without_unit(name: str) -> str:
 
 
 def named_role(name: str) -> str | None:
-    """Whether a column's name is a usual one for weights, times or kinds."""
+    """Whether a column's name is a usual one for weights, times or layers."""
     return next((r for r, usual in _OTHER_NAMES.items() if _without_unit(name) in usual), None)
 
 
@@ -114,6 +126,8 @@ def roles_by_name(sheet: Sheet, ends: tuple[int, int]) -> Roles:
     for role, usual in _OTHER_NAMES.items():
         if found := [at for name, at in names.items() if name in usual]:
             roles[role] = names.get(role, found[0])
+    if "layer" in roles and ("kind" in roles or not sheet.codes(roles["layer"]).all()):
+        del roles["layer"]
 
     def first(pattern: re.Pattern[str]) -> int | None:
         return next((at for name, at in names.items() if pattern.fullmatch(name)), None)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from contagio.base.arrays import Array, Floats
+from contagio.base.arrays import Floats
 from contagio.base.errors import InputError, listing
 from contagio.io.readers import ambiguities, refusals
 from contagio.io.readers.columns import (
@@ -30,7 +30,7 @@ from contagio.io.readers.rows import are_mutual, labelled
 from contagio.io.tabular.delimited import Delimited
 from contagio.io.tabular.sheet import Sheet, find_sheet
 from contagio.networks.assembly import assemble_labelled
-from contagio.networks.layers import WITHOUT_LAYERS
+from contagio.networks.layers import WITHOUT_LAYERS, Layering, coded_layers
 from contagio.networks.network import Network
 
 # A link as Python prints it.
@@ -127,7 +127,8 @@ def from_pairs(
         weights=_weights(sheet, roles["weight"]) if "weight" in roles else None,
         times=timed.starts / options.time_unit if timed else None,
         durations=None if durations is None else durations / options.time_unit,
-        kinds=_kinds(sheet, roles["kind"]) if "kind" in roles else None,
+        layers=_layers(sheet, roles),
+        weighs_contacts=roles.get("weight") != roles.get("duration"),
         zero_weights=options.zero_weights,
     )
     taken = {*roles.values(), *(timed.columns if timed else ())}
@@ -181,7 +182,9 @@ def _weights(sheet: Sheet, column: int) -> Floats:
     return weights
 
 
-def _kinds(sheet: Sheet, column: int) -> Array:
-    codes = sheet.codes(column)
-    sheet.refuse(codes == 0, column, f"every link needs a kind. {WITHOUT_LAYERS}")
-    return np.array(sheet.cells.texts, object)[codes]
+def _layers(sheet: Sheet, roles: Roles) -> Layering | None:
+    if (role := next((role for role in ("kind", "layer") if role in roles), None)) is None:
+        return None
+    codes = sheet.codes(roles[role])
+    sheet.refuse(codes == 0, roles[role], f"every link needs a {role}. {WITHOUT_LAYERS}")
+    return coded_layers(np.array(sheet.cells.texts, object)[codes], role)

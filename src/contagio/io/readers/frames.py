@@ -78,7 +78,9 @@ def _ends(links: pd.DataFrame) -> tuple[int, int]:
         raise InputError("two columns have one name", "links")
     if {"source", "target"} <= set(names):
         return names.index("source"), names.index("target")
-    others = [at for at, name in enumerate(names) if name not in ("weight", "time", "kind")]
+    others = [
+        at for at, name in enumerate(names) if name not in ("weight", "time", "kind", "layer")
+    ]
     ends = columns.named_ends(names) or infector_and_case_by_content(_as_sheet(links, _Texts()))
     if not ends and len(others) != 2:
         problem = f"cannot tell which of {listing(links.columns)} are the nodes"
@@ -93,7 +95,7 @@ def _linked(links: pd.DataFrame, directed: bool) -> Network:
     roles = columns.roles_by_name(sheet, ends)
     # Here a weight must be called so, and the time too unless the contacts have an end.
     names = [str(name).lower() for name in links.columns]
-    exact = ["weight", "kind", *(["time"] if "end" not in roles else [])]
+    exact = ["weight", "kind", "layer", *(["time"] if "end" not in roles else [])]
     roles = {role: at for role, at in roles.items() if role not in exact or names[at] == role}
     if "time" not in roles:
         roles.pop("duration", None)

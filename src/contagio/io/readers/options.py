@@ -40,9 +40,9 @@ class ReadOptions(SheetOptions):
     format: FormatName | None = None
     """The file's format. Default: judged from the content."""
     columns: list[str] | dict[str, str] | None = None
-    """Each column's role in turn (source, target, weight, time, end, duration, kind, linked or
-    skip), or a header name for each role, such as {source: giver, target: taker}; for memberships,
-    node and group. Default: judged from the content."""
+    """Each column's role in turn (source, target, weight, time, end, duration, layer or kind,
+    linked or skip), or a header name for each role, such as {source: giver, target: taker}; for
+    memberships, node and group. Default: judged from the content."""
     missing: Names | None = None
     """In an edge list, the labels that stand for nobody; then an empty cell does too. The other
     node of such a row stays, without that link. Default: in a line list, NA and the like."""
@@ -73,6 +73,8 @@ class ReadOptions(SheetOptions):
                 raise unknown("role", role, [*ROLES, "skip"])
             if roles.count(role) > 1:
                 raise InputError(f"names {role} twice")
+        if {"layer", "kind"} <= set(roles):
+            raise InputError("names both layer and kind, which are the same; keep one")
         if {"node", "group"} & set(roles):
             if set(roles) != {"node", "group"}:
                 raise InputError("should name a node and a group, and no other role")

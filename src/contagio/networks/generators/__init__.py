@@ -1,5 +1,6 @@
 """The families of networks that a study or `contagio.generate` can name."""
 
+from contagio.base.registry import Registry
 from contagio.networks.generators.activity_closure import ActivityClosure
 from contagio.networks.generators.activity_driven import ActivityDriven
 from contagio.networks.generators.affiliation import Affiliation
@@ -11,6 +12,8 @@ from contagio.networks.generators.family import Family
 from contagio.networks.generators.households import Households
 from contagio.networks.generators.lattice import Lattice, Ring
 from contagio.networks.generators.newman_watts import NewmanWatts
+from contagio.networks.generators.plugin import as_family
+from contagio.networks.generators.population import Population
 from contagio.networks.generators.preferential import Preferential
 from contagio.networks.generators.small_world import WattsStrogatz
 from contagio.networks.generators.static_preference import StaticPreference
@@ -18,7 +21,7 @@ from contagio.networks.generators.stochastic_block import StochasticBlock
 from contagio.networks.generators.two_degree import TwoDegree
 from contagio.networks.generators.uniform_growth import UniformGrowth
 
-GENERATORS: dict[str, type[Family]] = {
+_BUILT_IN: dict[str, type[Family]] = {
     "activity_closure": ActivityClosure,
     "activity_driven": ActivityDriven,
     "barabasi_albert": BarabasiAlbert,
@@ -29,6 +32,7 @@ GENERATORS: dict[str, type[Family]] = {
     "households": Households,
     "lattice": Lattice,
     "newman_watts": NewmanWatts,
+    "population": Population,
     "preferential": Preferential,
     "random_regular": RandomRegular,
     "ring": Ring,
@@ -38,3 +42,4 @@ GENERATORS: dict[str, type[Family]] = {
     "uniform_growth": UniformGrowth,
     "watts_strogatz": WattsStrogatz,
 }
+GENERATORS = Registry("generator", _BUILT_IN, as_family, aliases={"affiliation": "casts"})

@@ -1,6 +1,7 @@
 """What every generator provides."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -8,7 +9,10 @@ import numpy as np
 from contagio.base.arrays import Array, Floats, Ints
 from contagio.base.errors import InputError
 from contagio.base.options import Options
+from contagio.networks.assembly import assemble, with_times
 from contagio.networks.graph_tool_bridge import call_graph_tool
+from contagio.networks.layers import Layering
+from contagio.networks.network import Network
 
 Engine = Literal["native", "graph-tool"]
 
@@ -16,11 +20,12 @@ Engine = Literal["native", "graph-tool"]
 class Drawn(NamedTuple):
     links: Ints
     attributes: dict[str, Array]
-    kinds: Ints | None = None
+    layers: Ints | None = None
     """Each link's position in its family's `layer_names`."""
     weights: Floats | None = None
     times: Array | None = None
     """When each link was made. A link that is listed again has several contacts."""
+    notes: tuple[str, ...] = ()
 
 
 class Cost(NamedTuple):
@@ -65,11 +70,23 @@ class Family(Options):
         return False
 
     def layer_names(self) -> tuple[str, ...]:
-        """The kinds that its links have, if any."""
+        """The layers that its links lie in, if any."""
         return ()
 
     def build(self, rng: np.random.Generator, engine: Engine) -> Drawn:
         return Drawn(self.links(rng, engine), self.example_attributes())
+
+    def layering(self, codes: Ints) -> Layering:
+        return Layering(codes, self.layer_names(), "layer")
+
+    def network(self, rng: np.random.Generator, engine: Engine) -> Network:
+        drawn = self.build(rng, engine)
+        sources, targets = drawn.links.T
+        layers = None if drawn.layers is None else self.layering(drawn.layers)
+        network = assemble(self.size()[0], sources, targets, weights=drawn.weights, layers=layers)
+        if drawn.times is not None and len(drawn.times):
+            network = with_times(network, sources, targets, drawn.times)
+        return replace(network, attributes=drawn.attributes, notes=drawn.notes)
 
 
 class Predictable(Family):

@@ -16,6 +16,7 @@ from contagio.networks.generators.family import (
     require_even,
     require_room,
 )
+from contagio.networks.layers import Layering
 
 
 class Ring(Family):
@@ -65,6 +66,10 @@ class Lattice(Family):
             raise InputError("needs two dimensions of at least 5 nodes", "opinion_links")
         return self
 
+    def layering(self, codes: Ints) -> Layering:
+        # On a small torus a distant neighbour may be a near one too. That link is personal.
+        return Layering(codes, self.layer_names(), may_overlap=False)
+
     def layer_names(self) -> tuple[str, ...]:
         return ("personal", "opinion") if self.opinion_links else ()
 
@@ -103,8 +108,8 @@ class Lattice(Family):
         if not self.opinion_links:
             return drawn
         distant = self._links_by([(1, -2), (1, 2), (2, -1), (2, 1)])
-        kinds = np.repeat([0, 1], [len(drawn.links), len(distant)])
-        return Drawn(np.concatenate([drawn.links, distant]), drawn.attributes, kinds)
+        layers = np.repeat([0, 1], [len(drawn.links), len(distant)])
+        return Drawn(np.concatenate([drawn.links, distant]), drawn.attributes, layers)
 
     def _links_by(self, moves: list[tuple[int, ...]]) -> Ints:
         sides = np.array(self.shape)[:, None]

@@ -8,6 +8,7 @@ from contagio.base.arrays import Array, Ints
 from contagio.base.errors import under
 from contagio.base.streams import stream, stream_key
 from contagio.models.ages import LIFESPAN
+from contagio.networks.layers import by_layer
 from contagio.networks.network import Network
 from contagio.processes.carriage import lives
 from contagio.processes.carriage.demography import as_chances, demography_of
@@ -35,15 +36,16 @@ class _Runs:
 
     def __init__(self, keys: CarriageKeys, network: Network, names: Stream) -> None:
         self.keys, self.names, self.nodes = keys, names, network.node_count
+        links = by_layer(network)
         self.demography, self.doses = demography_of(keys), doses_of(keys)
         self.edges = np.array([*keys.band_starts(), LIFESPAN])
         group_of, chances = mixing_of(keys)
         self.setup = CarriageSetup(
-            network.offsets.astype(np.int32, copy=False).view(np.uint32),
-            network.neighbours.astype(np.int32, copy=False).view(np.uint32),
+            links.offsets.astype(np.int32, copy=False).view(np.uint32),
+            links.neighbours.astype(np.int32, copy=False).view(np.uint32),
             group_of,
             np.repeat(np.arange(len(keys.age_bands), dtype=np.uint16), np.diff(self.edges)),
-            *attempt_tables(as_hazards(chances), int(network.degrees.max())),
+            *attempt_tables(as_hazards(chances), int(links.degrees.max())),
             equally_likely(keys.infectious_period),
             self.demography.survival,
         )
@@ -91,9 +93,8 @@ class _Runs:
         lives.count_bands(by_age, deaths, self.edges, population)
         index = sources[:count]
         if self.chosen:
-            among = self.nodes if self.chosen.pool is None else self.chosen.pool
             rng = stream(seed, "index", *names)
-            index = rng.choice(among, self.chosen.count, replace=False).astype(np.uint32)
+            index = self.chosen.drawn_unordered(self.nodes, rng).astype(np.uint32)
         carrying = np.zeros(-(-self.nodes // 64), np.uint64)
         state = State(people, carrying, sources, np.zeros_like(population), np.zeros_like(given))
         room = POOL + self.setup.attempts.shape[2]

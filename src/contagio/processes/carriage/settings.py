@@ -8,9 +8,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from contagio.base.distributions import Distribution
 from contagio.base.errors import InputError, look_up, under
-from contagio.base.options import NUMERIC, Count, NonNegative, Options, Share, Whole, as_list
+from contagio.base.options import NUMERIC, NonNegative, Share, as_list
 from contagio.models.ages import AgeRange, ByAge, require_reached
 from contagio.models.selectors import Selector
+from contagio.models.vaccination import Campaign, Schedule, Vaccine
 from contagio.processes.process import Runs
 from contagio.processes.window import Window, check_window
 
@@ -25,56 +26,6 @@ class AgeGroup(AgeRange):
     infects: dict[str, Share] = {}  # noqa: RUF012
     """For groups by name: the chance a month that a carrier of this one infects a neighbour in
     that one. It replaces transmission_probability."""
-
-
-class Vaccine(Options):
-    """A dose that takes protects wholly, until it wanes. It does not end carriage."""
-
-    coverage: Share = 1
-    """The chance of getting each dose that is due, whether or not one got the others."""
-    efficacy: ByAge | None = None
-    """The chance that a dose takes, by the age at which it is given. Default: 1."""
-    duration: Distribution | None = None
-    """The months for which it then protects. Default: for life."""
-    duration_by_age: ByAge | None = None
-    """Multiplies that duration, by the age at the dose."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.efficacy:
-            self.efficacy.require_timeless("efficacy", shares=True)
-        if self.duration_by_age:
-            self.duration_by_age.require_timeless("duration_by_age")
-            if not self.duration:
-                raise InputError("needs duration", "duration_by_age")
-        return self
-
-
-class Schedule(Options):
-    """Routine doses. A schedule is in force until the next one starts."""
-
-    at: Whole = 0
-    """The month in which it starts."""
-    months: list[Whole]
-    """The ages at which doses are due, in months. An empty list ends routine doses."""
-    coverage: Share | None = None
-    """Default: the vaccine's."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if len(set(self.months)) < len(self.months):
-            raise InputError("lists an age twice", "months")
-        require_reached(max(self.months, default=0), "months")
-        return self
-
-
-class Campaign(AgeRange):
-    """One dose for all of some ages. Nobody gets two in a month."""
-
-    at: Count
-    """The month, from 1."""
-    coverage: Share | None = None
-    """Default: the vaccine's."""
 
 
 class CarriageKeys(Runs):
@@ -120,6 +71,8 @@ class CarriageKeys(Runs):
     @model_validator(mode="after")
     def _check_start(self) -> Self:
         self.one_of("initial_carriers", "initial_infected")
+        known = "coverage", "efficacy", "duration", "duration_by_age"
+        self.vaccine.refuse_all_but(*known, fix="is for compartment models; remove it")
         for key in self.given("initial_ages", "initial_carriers", "initial_protection"):
             getattr(self, key).require_timeless(key, shares=key != "initial_ages")
         if self.initial_ages and not self.initial_ages.values().any():

@@ -4,7 +4,8 @@ from typing import Any
 
 from contagio.base.errors import under
 from contagio.base.table import Table
-from contagio.models.transmission import UNUSED_WEIGHTS, FromAttribute, links_as_asked
+from contagio.models.transmission import UNUSED_WEIGHTS, links_as_asked
+from contagio.models.variation import FromAttribute
 from contagio.networks.network import Network
 from contagio.processes.cascades.outcome import CascadeOutcome, cascade_schemas
 from contagio.processes.cascades.replicates import run_replicates

@@ -6,9 +6,8 @@ from concurrent.futures import CancelledError
 import numpy as np
 
 from contagio.base.arrays import Array, Floats, Ints
-from contagio.base.draws import Key, below
+from contagio.base.draws import Key
 from contagio.base.errors import under
-from contagio.base.kernels import kernel
 from contagio.base.streams import stream_key
 from contagio.models.selectors import Selection
 from contagio.models.transmission import links_as_asked
@@ -74,24 +73,11 @@ def _strengths(network: Network, weights: Floats | None) -> Floats:
 
 def _index(network: Network, selection: Selection, key: Key, *, with_neighbours: bool) -> Ints:
     """A node may stand in it twice."""
-    index, pool = selection.fixed, selection.pool
-    if index is None:
-        index = _sample(key, network.node_count if pool is None else len(pool), selection.count)
-        index = index if pool is None else pool[index]
+    index = selection.drawn(network.node_count, key) if selection.fixed is None else selection.fixed
     if with_neighbours:
         rows = (network.neighbours[network.offsets[at] : network.offsets[at + 1]] for at in index)
         index = np.concatenate([index, *rows])
     return index
-
-
-@kernel
-def _sample(key: Key, among: int, count: int) -> Ints:
-    """The start of a shuffle, so that a larger sample holds a smaller one."""
-    sample, moved = np.empty(count, np.int64), {-1: -1}
-    for at in range(count):
-        other = at + below(key, at, among - at)
-        sample[at], moved[other] = moved.get(other, other), moved.get(at, at)
-    return sample
 
 
 def _counts(changes: Changes) -> dict[str, Array]:

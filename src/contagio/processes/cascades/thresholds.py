@@ -11,7 +11,7 @@ from contagio.base.distributions import Distribution
 from contagio.base.errors import InputError
 from contagio.base.options import NonNegative, Number, Options, Positive
 from contagio.base.streams import stream
-from contagio.models.transmission import FromAttribute
+from contagio.models.variation import FromAttribute
 from contagio.networks.network import Network
 from contagio.processes.process import Stream
 

@@ -66,13 +66,23 @@ class Traces:
         return _sample(*traces, chosen, shifts, kept, times, self.until, last)
 
     def summarise(
-        self, name: str, columns: list[int], chosen: Ints, shifts: Floats, times: Floats
+        self,
+        name: str,
+        columns: list[int],
+        chosen: Ints,
+        shifts: Floats,
+        times: Floats,
+        *,
+        increments: bool = False,
     ) -> dict[str, Floats]:
-        """The mean, and the band that holds nine runs in ten."""
+        """The mean, and the band that holds nine runs in ten. `increments` are step by step."""
         summary = np.full((3, len(times)), np.nan)
+        before: Floats = np.zeros((1, len(chosen)))
         block = max(_VALUES_AT_ONCE // max(len(chosen), 1), 1)
         for start in range(0, len(times) if len(chosen) else 0, block):
             values = self.sample(columns, chosen, shifts, times[start : start + block], whole=True)
+            if increments:
+                values, before = np.diff(values, axis=0, prepend=before), values[-1:]
             values.sort(axis=1)
             present, rows = (~np.isnan(values)).sum(axis=1), np.arange(len(values))
             summary[0, start : start + block] = np.nansum(values, axis=1) / np.where(

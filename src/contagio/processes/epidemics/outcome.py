@@ -14,11 +14,20 @@ from contagio.base.estimates import Estimate, estimate, ratio_of, with_intervals
 from contagio.base.table import Table
 from contagio.processes.epidemics import diagnostics
 from contagio.processes.epidemics.curves import Traces
+from contagio.processes.epidemics.measures import (
+    lasting_interventions,
+    measure_columns,
+    measures_of_runs,
+    periods_in_force,
+    shares_in_force,
+)
 from contagio.processes.epidemics.offspring import offspring_shares
 from contagio.processes.epidemics.replicates import trace_unit
+from contagio.processes.epidemics.rt import RT_COLUMNS, rt_table
 from contagio.processes.epidemics.settings import Simulation
 from contagio.processes.outcome import Outcome, Source, common_schemas
 
+INCIDENCE = "incidence"
 _MOST_GENERATIONS = 100
 _MOST_FITTED_RUNS = 10_000
 
@@ -51,7 +60,53 @@ class EpidemicOutcome(Outcome):
             "major": self._major(),
             "infections": last[:, -1],
         }
-        return columns | {f"final_{name}": last[:, at] for at, name in enumerate(names)}
+        columns |= {f"final_{name}": last[:, at] for at, name in enumerate(names)}
+        if measure_columns(self._simulation):
+            columns |= measures_of_runs(self._simulation, self._all["totals"], self._periods)
+        return columns
+
+    def _positions(self, name: str, field: str) -> Ints:
+        """For each row of one of the batches' arrays, the position of its run among all."""
+        firsts = np.cumsum([0, *self._sizes[:-1]])
+        return np.concatenate(
+            [
+                batch[name][field] - batch["replicate"][0] + first
+                for (_, batch), first in zip(self._batches, firsts, strict=True)
+            ]
+        )
+
+    @cached_property
+    def _periods(self) -> pd.DataFrame:
+        self._require("periods", "interventions")
+        runs, durations = self._positions("periods", "replicate"), self._all["runs"]["duration"]
+        return periods_in_force(
+            self._simulation, self._all["periods"], runs, durations * self._step
+        )
+
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        """A row for each period in which an intervention was in force in a run."""
+        spans, names = self._periods, lasting_interventions(self._simulation)
+        columns: dict[str, Any] = {k: v[spans["run"]] for k, v in self._identity().items()}
+        columns["intervention"] = spans["rule"].map(names).astype(str)
+        return pd.DataFrame(columns | {"begins": spans["start"], "ends": spans["end"]})
+
+    @cached_property
+    def in_force(self) -> pd.DataFrame:
+        """For each intervention that lasts, the share of runs in which it holds at each time."""
+        if not lasting_interventions(self._simulation):
+            raise InputError("this was not recorded; simulate with an intervention that lasts")
+        return shares_in_force(self._simulation, self._periods, self._times(), sum(self._sizes))
+
+    @cached_property
+    def rt(self) -> pd.DataFrame:
+        """The mean number infected by those who were infected in the step that ends at `time`."""
+        self._require("cohorts", "record=['rt']")
+        cohorts = self._all["cohorts"].copy()
+        cohorts["run"] = self._positions("cohorts", "run")
+        table = rt_table(cohorts, self._grid(), sum(self._sizes), self._clusters())
+        table.insert(0, "time", self._times())
+        return table
 
     def _averaged(self) -> dict[str, Any]:
         runs, major = self.runs, self._major()
@@ -59,7 +114,7 @@ class EpidemicOutcome(Outcome):
         values: dict[str, Any] = {"outbreak_probability": major, "attack_rate": runs.attack_rate}
         for name in ("attack_rate", "peak_infected", "peak_time", "duration", *finals):
             values[f"major_{name}"] = runs[name].where(major)
-        return values
+        return values | {name: runs[name] for name in measure_columns(self._simulation)}
 
     @cached_property
     def summary(self) -> dict[str, float]:
@@ -68,6 +123,11 @@ class EpidemicOutcome(Outcome):
         if "generations" in self._all:
             cases = self._cases_by_generation()
             summary |= self._reproduction("r0", cases[:, 2], cases[:, 1])
+        if (intervals := self._all.get("generation_intervals")) is not None:
+            interval = ratio_of(
+                intervals["total"] * self._step, intervals["count"], self._clusters()
+            )
+            summary |= interval.columns("generation_interval")
         return summary
 
     def _reproduction(self, name: str, offspring: Ints, parents: Ints) -> dict[str, float]:
@@ -90,13 +150,11 @@ class EpidemicOutcome(Outcome):
         return found + (self._warnings_on_r0() if "generations" in self._all else [])
 
     def _warnings_on_r0(self) -> list[str]:
-        runs, times, first = [], [], 0
-        for _, batch in self._batches:
-            second = batch["early"][batch["early"]["generation"] == 2]
-            runs.append(second["replicate"] - batch["replicate"][0] + first)
-            times.append(second["time"])
-            first += len(batch["runs"])
-        run, time = np.concatenate(runs), np.concatenate(times)
+        is_second = self._all["early"]["generation"] == 2
+        run, time = (
+            self._positions("early", "replicate")[is_second],
+            self._all["early"]["time"][is_second],
+        )
         if not len(run):
             return []
         traces, found = self._traces(), []
@@ -121,6 +179,9 @@ class EpidemicOutcome(Outcome):
         fixed = self._simulation.curve_step is not None
         return self._traces().grid(trace_unit(self._simulation), fixed)
 
+    def _times(self) -> Floats:
+        return np.array([float(f"{time:.12g}") for time in self._grid() * self._step])
+
     def _alignment(self) -> tuple[Ints, Floats]:
         """The major outbreaks, and the shifts that make them all turn major at their mean time."""
         major = np.flatnonzero(self._major())
@@ -139,13 +200,16 @@ class EpidemicOutcome(Outcome):
 
     def _curves(self, traces: Traces, first: int = 0) -> dict[str, Floats]:
         times, count = self._grid(), len(traces.runs)
-        curves = {"time": np.array([float(f"{time:.12g}") for time in times * self._step])}
+        curves = {"time": self._times()}
         for prefix, (chosen, shifts) in (
             ("", (np.arange(count), np.zeros(count))),
             ("major_", self._alignment()),
         ):
             for name, columns in self._series(first).items():
                 curves |= traces.summarise(prefix + name, columns, chosen, shifts, times)
+            if INCIDENCE not in self._model.names:
+                runs = self._series(first)["infections"], chosen, shifts, times
+                curves |= traces.summarise(prefix + INCIDENCE, *runs, increments=True)
         return curves
 
     @cached_property
@@ -257,7 +321,9 @@ def epidemic_schemas(simulation: Simulation, origins: list[str]) -> dict[str, Ta
     runs = ["ever_infected", *peaks, "final_infected", "duration", "major", "infections", *finals]
     averaged = ["outbreak_probability", "attack_rate"]
     averaged += [f"major_{name}" for name in (*peaks, "duration", *finals)]
-    series = [*names, "infected", "infections"]
+    runs += measure_columns(simulation)
+    averaged += measure_columns(simulation)
+    series = dict.fromkeys([*names, "infected", "infections", INCIDENCE])
     curves = [
         a + name + z for a in ("", "major_") for name in series for z in ("", "_low", "_high")
     ]
@@ -267,6 +333,12 @@ def epidemic_schemas(simulation: Simulation, origins: list[str]) -> dict[str, Ta
         ratios = with_intervals("cases", "reproduction_number", "reproduction_number_mean_ratio")
         tables["generations"] = Table.schema(["generation"], ratios)
         tables["offspring"] = Table.schema(["generation", "offspring"], with_intervals("share"))
+    if "rt" in simulation.record:
+        averaged.append("generation_interval")
+        tables["rt"] = Table.schema(["time"], RT_COLUMNS)
+    if lasting := list(lasting_interventions(simulation).values()):
+        tables["in_force"] = Table.schema({"intervention": lasting, "time": [np.nan]}, ["share"])
+        tables["periods"] = Table.schema([*run, "intervention"], ["begins", "ends"])
     if "tree" in simulation.record:
         tables["tree"] = Table.schema(run, ["time", "source", "node", "generation"])
     if simulation.count_by:

@@ -7,9 +7,9 @@ import numpy as np
 
 from contagio.base.arrays import Array, Ints
 from contagio.engine.layout import CHANGE, NOBODY
-from contagio.engine.mixing_groups.layout import with_sites
+from contagio.engine.runner import EngineRunner
 from contagio.networks.network import Network
-from contagio.processes.epidemics.replicates import EngineRunner, prepare, sites_of
+from contagio.processes.epidemics.replicates import prepare
 from contagio.processes.epidemics.settings import Simulation
 
 _MOST_NODES, _MOST_TRIES = 300, 10
@@ -53,12 +53,10 @@ def _nearest(network: Network, centre: int) -> Ints:
 
 def play(simulation: Simulation, network: Network, stream: tuple[int, ...]) -> Playback:
     """The first major outbreak among the first replicates, or else their largest."""
-    setup, most = prepare(simulation, network, stream), -1
-    if sites := sites_of(simulation, network, stream):
-        setup = with_sites(setup, sites)
+    engine, most = prepare(simulation, network, stream), -1
     for number in simulation.replicate_numbers()[:_MOST_TRIES]:
         recorder = _Changes()
-        run = EngineRunner(setup, sites, [recorder])(range(number, number + 1), recorder.enough)
+        run = EngineRunner(engine, [recorder])(range(number, number + 1), recorder.enough)
         if (size := int(run["changes"]["first_infection"].sum())) > most:
             most, replicate, changes = size, number, run["changes"]
         if size >= simulation.major_size(network.node_count) or recorder.enough.is_set():
@@ -68,4 +66,4 @@ def play(simulation: Simulation, network: Network, stream: tuple[int, ...]) -> P
     cases = changes["node"][changes["first_infection"] > 0]
     nodes = _nearest(network, int(np.r_[spreaders[:1], cases[:1], 0][0]))
     kept = changes[np.isin(changes["node"], nodes)][:_MOST_KEPT]
-    return Playback(replicate, nodes, setup.start_state[nodes], kept)
+    return Playback(replicate, nodes, engine.setup.start_state[nodes], kept)

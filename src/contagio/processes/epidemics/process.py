@@ -5,10 +5,13 @@ from typing import Any
 
 from contagio.base.errors import InputError
 from contagio.base.table import Table
+from contagio.engine.shortcuts import obstacles
 from contagio.networks.network import Network
 from contagio.processes.epidemics.endemic import EndemicOutcome, endemic_schemas
+from contagio.processes.epidemics.measures import lasting_interventions
 from contagio.processes.epidemics.outcome import EpidemicOutcome, epidemic_schemas
 from contagio.processes.epidemics.replicates import prepare, run_replicates
+from contagio.processes.epidemics.rewired import rewired_network
 from contagio.processes.epidemics.settings import Simulation
 from contagio.processes.outcome import Source
 from contagio.processes.process import Cost, Process, Stream, main_sweep
@@ -38,8 +41,16 @@ class Compartments(Simulation, Process):
             # Where nodes come back, links to the immune are tried too.
             rounds = 2 + 2 * self.until * rate
         importing = min(self.until or math.inf, self.imports_until or math.inf)
-        imports = self.import_rate * importing if self.import_rate else 0
-        return rounds * (2 * nodes + 0.3 * links) + imports + 100
+        imports = rate * importing if (rate := self.highest_import_rate()) else 0
+        firings = sum(
+            (min(self.until or 0, each.last_time) / each.every) * (100 if each.call else 1)
+            for each in self.interventions
+            if each.every
+        )
+        rewirings = (
+            5 * self.rewiring.rate * links * min(self.until or 1, rounds) if self.rewiring else 0
+        )
+        return rounds * (2 * nodes + 0.3 * links) + imports + firings + rewirings + 100
 
     def cost(self, nodes: int, links: float) -> Cost:
         if (events := self._events(nodes, links)) > _MOST_EVENTS_PER_RUN:
@@ -51,7 +62,12 @@ class Compartments(Simulation, Process):
         kept = 4e-3 * len(self.states()) + per_node * nodes
         if self.persistence and self.window:
             kept += 2e-5 * self.persistence.intervals(self.window)
-        return Cost(events * _SECONDS_PER_EVENT, 150e-6 * nodes, kept)
+        megabytes = 150e-6 * nodes
+        if obstacles("plain_loop", self.features()):
+            events, megabytes = 2 * events, 2 * megabytes + 100e-6 * links * bool(self.rewiring)
+        if self.rewiring and "final_states" in self.record:
+            kept += 16e-6 * links
+        return Cost(events * _SECONDS_PER_EVENT, megabytes, kept)
 
     def run(self, network: Network, stream: Stream, replicates: range, threads: int) -> Batch:
         return run_replicates(self, network, stream, replicates, threads)
@@ -62,8 +78,12 @@ class Compartments(Simulation, Process):
     def outcome(self, source: Source) -> EpidemicOutcome:
         return (EndemicOutcome if self.window else EpidemicOutcome)(source)
 
+    def final_network(self, network: Network, batch: Batch, run: int) -> Network:
+        network = rewired_network(network, batch, run) if self.rewiring else network
+        return super().final_network(network, batch, run)
+
     def warnings(self, network: Network) -> list[str]:
-        return self.warnings_on_links(network)
+        return self.warnings_on_links(network) + self.warnings_on_model()
 
     def figures(self, name: str, summary: Table) -> dict[str, dict[str, Any]]:
         figures: dict[str, dict[str, Any]] = {
@@ -88,6 +108,13 @@ class Compartments(Simulation, Process):
             figures["incidence"] = lines | cases | {"table": f"{name}.incidence"}
             power = {"x": "period", "y": ["power", "noise_limit"], "log": ["x", "y"]}
             figures["spectrum"] = lines | power | {"table": f"{name}.spectrum", "y_label": "Power"}
+        curves = {"kind": "curves", "simulation": name, "runs": "all"}
+        if (self.interventions or "rt" in self.record) and not self.persistence:
+            figures["incidence"] = curves | {"show": "incidence"}
+        if "rt" in self.record:
+            figures["rt"] = {"kind": "rt", "simulation": name}
+        if lasting_interventions(self):
+            figures["in_force"] = {"kind": "in_force", "simulation": name}
         if "tree" in self.record:
             figures["tree"] = {"kind": "tree", "simulation": name}
         return figures

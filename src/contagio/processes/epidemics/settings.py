@@ -1,25 +1,30 @@
 """The keys of a simulation: an epidemic, how often to run it, and what to record."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from contagio.base.errors import InputError
 from contagio.base.options import Positive, as_list
+from contagio.engine.shortcuts import obstacles
 from contagio.models.epidemic import Epidemic
+from contagio.networks.age_bands import AgeBands
 from contagio.processes.epidemics.persistence import Persistence
 from contagio.processes.process import Runs
 from contagio.processes.window import Window, check_window
 
 MOST_CURVE_POINTS = 100_000
-Detail = Literal["tree", "generations", "final_states"]
+Detail = Literal["tree", "generations", "final_states", "rt"]
 
 
 class Simulation(Epidemic, Runs):
     record: Annotated[list[Detail], BeforeValidator(as_list)] = []  # noqa: RUF012
-    """More tables: tree (who infected whom), generations (and the measured R0), final_states."""
+    """More tables: tree (who infected whom), generations (and the measured R0), final_states,
+    rt (and the generation interval)."""
     count_by: str | None = None
     """A node attribute by whose values to count, in the tables groups and group_curves."""
+    count_bands: AgeBands | None = None
+    """With count_by a number such as age: the width of the bands, or their lower ends."""
     window: Window | None = None
     """[start, end] of a time over which to average each compartment, for endemic runs."""
     persistence: Persistence | None = None
@@ -30,8 +35,20 @@ class Simulation(Epidemic, Runs):
     """Shift major outbreaks in time so that their mean curve keeps its peak. It is off where
     anything happens at set times, at any point of the entry."""
 
+    basic_keys: ClassVar = Epidemic.basic_keys | {
+        *Runs.model_fields,
+        *("record", "count_by", "count_bands", "window", "persistence", "curve_step", "align"),
+    }
+
     @model_validator(mode="after")
     def _check_recording(self) -> Self:
+        if (route := self.given("sites", "vectors")) and (
+            others := obstacles("plain_loop", self.features())
+        ):
+            fix = "; the layers of a network can stand in for sites" if not self.vectors else ""
+            raise InputError(f"cannot go with {others[0]}{fix}", route[0])
+        if self.count_bands and not self.count_by:
+            raise InputError("needs count_by", "count_bands")
         for key in self.given("window", "curve_step"):
             if self.until is None:
                 raise InputError("needs until", key)
@@ -42,11 +59,13 @@ class Simulation(Epidemic, Runs):
             self.whole_steps(self.curve_step, "curve_step")
             if self.until / self.curve_step > MOST_CURVE_POINTS:
                 raise InputError(f"gives more than {MOST_CURVE_POINTS:,} points", "curve_step")
-        if self.vectors and {"tree", "generations"} & set(self.record):
+        if self.vectors and {"tree", "generations", "rt"} & set(self.record):
             model = self.compartment_model()
             # A mosquito may outlive the infection that it caught, and be credited to the next.
             if any(at in model.ancestors(at) for at in model.infected):
-                problem = "tree and generations cannot go with vectors where nodes are reinfected"
+                problem = (
+                    "rt, tree and generations cannot go with vectors where nodes are reinfected"
+                )
                 raise InputError(problem, "record")
         return self
 

@@ -41,9 +41,9 @@ def _binned(network: Network, marked: Array) -> Ints:
 
 
 def cluster_measures(
-    network: Network, kinds: list[str] | None, refusing: Array, stubborn: Array, names: Stream
+    network: Network, layers: list[str] | None, refusing: Array, stubborn: Array, names: Stream
 ) -> dict[str, Any]:
-    network = with_layers_only(network, kinds) if kinds else network
+    network = with_layers_only(network, layers) if layers else network
     rng = stream(names[0], "cluster controls", *names[1:])
     controls = [_binned(network, scattered(refusing, ~stubborn, rng)) for _ in range(CONTROLS)]
     largest = largest_cluster(network, refusing)
@@ -63,7 +63,7 @@ def cluster_measures(
 
 
 def link_measures(network: Network, names: Stream) -> Floats:
-    """A row for each kind of link."""
+    """A row for each layer."""
     rows = (sketch(with_layers_only(network, [kind]), _seed(names)) for kind in network.layer_names)
     return np.array([[row[name] for name in SKETCHED] for row in rows])
 

@@ -89,12 +89,12 @@ class OpinionOutcome(CappedOutcome):
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        """The topology of each kind of link in the final network."""
+        """The topology of each layer in the final network."""
         self._require("link_measures", "record=['topology']")
-        kinds, rows = self._all["link_kind"], []
-        for kind in dict.fromkeys(kinds.tolist()):
+        layers, rows = self._all["link_kind"], []
+        for kind in dict.fromkeys(layers.tolist()):
             row = {"kind": kind}
-            measured = self._all["link_measures"][kinds == kind]
+            measured = self._all["link_measures"][layers == kind]
             for name, values in zip(SKETCHED, measured.T, strict=True):
                 row |= self._estimate(name, values)
             rows.append(row)

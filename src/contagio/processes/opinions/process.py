@@ -11,7 +11,7 @@ from contagio.base.table import Table
 from contagio.networks.network import Network
 from contagio.processes.opinions.outcome import OpinionOutcome, opinion_schemas
 from contagio.processes.opinions.replicates import relinked, run_replicates
-from contagio.processes.opinions.settings import KINDS, STATES, Opinions
+from contagio.processes.opinions.settings import LAYERS, STATES, Opinions
 from contagio.processes.outcome import Source
 from contagio.processes.process import Cost, Process, Stream, main_sweep
 from contagio.processes.threads import Batch
@@ -62,7 +62,7 @@ class Axelrod(Opinions, Process):
             runs = len(batch["replicate"])
             links = (batch[name].reshape(runs, -1)[run] for name in ("link_sources", "link_ends"))
             end = relinked(network, *links)
-            marked = replace(network, link_layers=end.link_layers, layer_names=KINDS)
+            marked = replace(network, link_layers=end.link_layers, layer_names=LAYERS)
             network = end if self.adaptive else marked
         return super().final_network(network, batch, run)
 

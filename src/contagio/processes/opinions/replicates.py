@@ -10,11 +10,12 @@ import numpy as np
 from contagio.base.arrays import Array, Floats, Ints
 from contagio.base.streams import stream, stream_key
 from contagio.networks.assembly import assemble
+from contagio.networks.layers import Layering
 from contagio.networks.network import Network, link_arcs, tails
 from contagio.processes.opinions import adaptive, imitation, static
 from contagio.processes.opinions.lanes import LANES
 from contagio.processes.opinions.measures import cluster_measures, domain_measures, link_measures
-from contagio.processes.opinions.settings import KINDS, Opinions
+from contagio.processes.opinions.settings import LAYERS, Opinions
 from contagio.processes.process import Stream
 from contagio.processes.threads import Batch, join, run_on_threads
 
@@ -52,9 +53,8 @@ def run_replicates(
 
 def _stubborn(settings: Opinions, network: Network, names: Stream) -> Array:
     chosen = settings.stubborn.select(network, names[0])
-    pool = np.arange(network.node_count) if chosen.pool is None else chosen.pool
     stubborn = np.zeros(network.node_count, bool)
-    stubborn[stream(names[0], "stubborn", names[1]).permutation(pool)[: chosen.count]] = True
+    stubborn[chosen.drawn(network.node_count, stream(names[0], "stubborn", names[1]))] = True
     return stubborn
 
 
@@ -74,8 +74,8 @@ def _with_layers(settings: Opinions, network: Network, names: Stream) -> Network
     if settings.opinion_share:
         rng = stream(names[0], "opinion links", names[1])
         opinion = _some_links(network, ~opinion, settings.opinion_share, rng)
-    kinds = settings.layers_on(network)
-    return replace(network, link_layers=opinion.astype(np.uint8), layer_names=kinds)
+    layers = settings.layers_on(network)
+    return replace(network, link_layers=opinion.astype(np.uint8), layer_names=layers)
 
 
 def _first_cultures(settings: Opinions, stubborn: Array, rng: np.random.Generator) -> Ints:
@@ -111,8 +111,9 @@ def _rewired(network: Network, wiring: adaptive.Wiring) -> Network:
 
 def relinked(network: Network, sources: Ints, ends: Ints) -> Network:
     """The same nodes with other links. An end is twice the target, plus one for an opinion link."""
+    layers = Layering(ends & 1, LAYERS, may_overlap=False)
     return replace(
-        assemble(network.node_count, sources, ends >> 1, kinds=(ends & 1, KINDS)),
+        assemble(network.node_count, sources, ends >> 1, layers=layers),
         node_labels=network.node_labels,
         attributes=network.attributes,
         categories=network.categories,

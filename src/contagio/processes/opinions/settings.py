@@ -1,18 +1,19 @@
 """The keys of `model: axelrod`."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from contagio.base.errors import InputError, listing, under, unknown
 from contagio.base.options import NUMERIC, Count, Names, Share, as_list
 from contagio.models.selectors import Selector
+from contagio.networks.layers import refuse_parallel_links
 from contagio.networks.network import Network
 from contagio.processes.opinions.lanes import LANES
 from contagio.processes.process import Runs
 
 STATES = ("vaccinator", "refuser", "stubborn")
-KINDS = ("personal", "opinion")
+LAYERS = ("personal", "opinion")
 Detail = Literal["final_states", "clusters", "topology"]
 
 
@@ -30,21 +31,21 @@ class Opinions(Runs):
     campaign: Share = 0
     """φ, the chance that a vaccinator who would copy a refusal does not."""
     opinion_share: Share | None = None
-    """On a network without kinds of link: the share, drawn once for all replicates, that are
+    """On a network without layers: the share, drawn once for all replicates, that are
     opinion links. The others are personal."""
     adaptive: bool = False
-    """Move opinion links to more alike strangers, and let some personal links swap kinds."""
+    """Move opinion links to more alike strangers, and let some personal links swap layers."""
     adaptive_share: Share = 0.1
-    """With adaptive: the share of personal links that can swap kinds with an opinion link."""
+    """With adaptive: the share of personal links that can swap layers with an opinion link."""
     rewire_by: Literal["features", "features_and_stance"] = "features"
     """With adaptive: the entries that count in choosing between two contacts."""
     max_duration: Annotated[int, Field(ge=1, le=1_000_000_000), NUMERIC] = 200_000
     """A run that has not settled after this many updates per node is stopped, as `capped`."""
     record: Annotated[list[Detail], BeforeValidator(as_list)] = []  # noqa: RUF012
     """More tables: final_states, clusters (of refusers, beside a control), topology (the table
-    links, for each kind of link in the final network)."""
+    links, for each layer in the final network)."""
     cluster_links: Annotated[Names, Field(min_length=1)] | None = None
-    """With clusters: the kinds of link that join a cluster. Default: all."""
+    """With clusters: the layers that join a cluster. Default: all."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -54,14 +55,16 @@ class Opinions(Runs):
         for key in () if self.adaptive else self.given("adaptive_share", "rewire_by"):
             raise InputError("needs adaptive: true", key)
         if self.adaptive and self.links:
-            raise InputError("cannot go with adaptive, which rewires both kinds of link", "links")
+            raise InputError("cannot go with adaptive, which rewires both layers", "links")
         if self.cluster_links and "clusters" not in self.record:
             raise InputError("needs record: clusters", "cluster_links")
         return self
 
+    key_aliases: ClassVar = {"zealots": "stubborn", "cluster_layers": "cluster_links"}
+
     def layers_on(self, network: Network) -> tuple[str, ...]:
-        """The kinds of link in the final network."""
-        return network.layer_names or (KINDS if self.opinion_share is not None else KINDS[:1])
+        """The layers in the final network."""
+        return network.layer_names or (LAYERS if self.opinion_share is not None else LAYERS[:1])
 
     def changes_links(self) -> bool:
         return self.adaptive or self.opinion_share is not None
@@ -69,17 +72,18 @@ class Opinions(Runs):
     def check(self, network: Network) -> None:
         if network.directed:
             raise InputError("axelrod needs an undirected network", "model")
+        refuse_parallel_links(network, "axelrod")
         with under("stubborn"):
             self.stubborn.check(network)
-        kinds = self.layers_on(network)
+        layers = self.layers_on(network)
         if self.opinion_share is not None and network.layer_names:
-            problem = f"is for networks without kinds of link, and this has {listing(kinds)}"
+            problem = f"is for networks without layers, and this has {listing(layers)}"
             raise InputError(problem, "opinion_share")
-        if self.adaptive and set(kinds) != set(KINDS):
+        if self.adaptive and set(layers) != set(LAYERS):
             raise InputError(
-                f"needs personal and opinion links and no others, but there are {listing(kinds)}"
+                f"needs personal and opinion links and no others, but there are {listing(layers)}"
                 + "; give opinion_share" * (not network.layer_names),
                 "adaptive",
             )
-        for name in sorted(set(self.cluster_links or ()) - set(kinds)):
-            raise unknown("kind of link", name, kinds, "cluster_links")
+        for name in sorted(set(self.cluster_links or ()) - set(layers)):
+            raise unknown("layer", name, layers, "cluster_links")

@@ -64,8 +64,7 @@ def _immunity(spreading: Spreading, network: Network, seed: int) -> Callable[[in
     def in_realisation(number: int) -> Array:
         immune = np.zeros(network.node_count, bool)
         if chosen:
-            pool = network.node_count if chosen.pool is None else chosen.pool
-            immune[stream(seed, "immune", number).permutation(pool)[: chosen.count]] = True
+            immune[chosen.drawn(network.node_count, stream(seed, "immune", number))] = True
         return immune
 
     return in_realisation
@@ -109,11 +108,13 @@ def run_realisations(
 ) -> Sums:
     """`scores` are centralities that are known already."""
     network, model = spreading.links(network), spreading.compartment_model()
+    weighted = bool(spreading.weighted) or network.parallel is not None
     nodes, plan = network.node_count, spreading.vaccination
     major_size, immunity = int(spreading.major_size(nodes)), _immunity(spreading, network, seed)
     susceptibility = _trait(spreading, "susceptibility", network, seed)
     infectiousness = _trait(spreading, "infectiousness", network, seed)
     lines = [_places_in_line(s, network, scores, seed) for s in (plan.strategies if plan else ())]
+    protection = plan.vaccine.protection(network) if plan else 1.0
     doses_given = [round(share * nodes) for share in (plan.coverages if plan else ())]
     sums, lock = np.zeros((nodes, UNPROTECTED_CASES + 1), np.int64), threading.Lock()
     blocks = np.zeros((min(_BLOCKS, spreading.replicates), nodes), np.int64)
@@ -130,19 +131,20 @@ def run_realisations(
             if (factors := infectiousness(number)) is not None:
                 hazards *= factors
             key, immune = stream_key(seed, "open links", number), immunity(number)
-            links = open_links(
-                network, key, hazards, susceptibility(number), bool(spreading.weighted)
-            )
+            links = open_links(network, key, hazards, susceptibility(number), weighted)
             sizes = outbreak_sizes(links, immune)
             unprotected = outbreak_sizes(links, immune & False) if spreading.immune else sizes
             realisations[at] = _totals(sizes, major_size)
             with lock:
                 _add(sums, sizes, unprotected, immune, major_size)
                 blocks[number % len(blocks)] += sizes - 1
+            # Whether a dose would protect a node is the same under every strategy.
+            takes = stream(seed, "dose takes", number).random(nodes) < protection if lines else True
             for strategy, line in enumerate(lines):
                 places = line(number)
                 for coverage, count in enumerate(doses_given):
-                    left = outbreak_sizes(links, immune | (places < count)) if count else sizes
+                    protected = immune | (places < count) & takes
+                    left = outbreak_sizes(links, protected) if count else sizes
                     vaccinated[at, strategy, coverage] = _totals(left, major_size)
         return {"realisations": realisations, "vaccinated": vaccinated}
 

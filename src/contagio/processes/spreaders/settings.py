@@ -3,40 +3,25 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from contagio.base.errors import InputError, look_up, under
-from contagio.base.options import NUMERIC, Count, Names, Options, Share
+from contagio.base.options import NUMERIC, Count, Names
 from contagio.models.definition import Definition
-from contagio.models.transmission import FromAttribute, Transmission, links_as_asked
+from contagio.models.parameters import GENERAL_DURATIONS
+from contagio.models.transmission import Transmission, links_as_asked
+from contagio.models.vaccination import Vaccination
+from contagio.models.variation import FromAttribute
+from contagio.networks.layers import with_layers_summed
 from contagio.networks.network import Network
 from contagio.topology.centrality import CENTRALITIES
-from contagio.topology.targeting import STRATEGIES, require_strategy
+from contagio.topology.targeting import require_strategy
 
 _RECOVERY = {"recovery_rate", "recovery_probability", "infectious_period"}
-
-
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, int | float) else value
-
-
-class Vaccination(Options):
-    """Strategies to compare, each at each coverage."""
-
-    strategies: Annotated[Names, Field(min_length=1)] = [  # noqa: RUF012
-        name for name in STRATEGIES if name not in ("betweenness", "closeness", "eigenvector")
-    ]
-    """Whatever a selector's `by` takes. Here acquaintance and random are drawn anew in each
-    realisation."""
-    coverages: Annotated[list[Share], BeforeValidator(_listed), Field(min_length=1)]
-    """Shares of the nodes to vaccinate."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        for key in ("strategies", "coverages"):
-            if len(set(getattr(self, key))) < len(getattr(self, key)):
-                raise InputError("lists a value twice", key)
-        return self
+_FEATURES = {
+    *("time_step", "immune", "weighted", "directed", "susceptibility", "infectiousness"),
+    *(GENERAL_DURATIONS, "replicates", "centralities", "top", "vaccination"),
+}
 
 
 class Spreading(Transmission):
@@ -72,6 +57,8 @@ class Spreading(Transmission):
             look_up("centrality", name, CENTRALITIES, "centralities", at)
         for key in self.given("turnover_rate", "turnover_probability"):
             raise InputError("cannot go in a ranking, where nobody is infected twice", key)
+        if others := [each for each in self.features() if each not in _FEATURES]:
+            raise InputError(f"a ranking cannot take {others[0]}; simulate it instead")
         if obstacle := self._obstacle():
             raise InputError(f"cannot be ranked, since {obstacle}; simulate it instead", "model")
         return self
@@ -108,7 +95,13 @@ class Spreading(Transmission):
                 require_strategy(name, network)
         if self.replicates * float(network.node_count) ** 2 > 9e18:
             raise InputError("is too many for a network of this size", "replicates")
-        return links_as_asked(network, directed=self.directed, weighted=self.weighted)
+        if self.vaccination:
+            with under("vaccination"):
+                self.vaccination.vaccine.efficacies(network)
+        network = links_as_asked(network, directed=self.directed, weighted=self.weighted)
+        if network.parallel is None:
+            return network
+        return with_layers_summed(network, weighted=bool(self.weighted))
 
     def scored(self) -> list[str]:
         """The centralities to compute: the heat map needs two, and vaccination may need more."""

@@ -1,5 +1,6 @@
 """The kinds of figure that a study can name. Matplotlib loads only when one is drawn."""
 
+from contagio.base.registry import Registry
 from contagio.report.figures.curves import Curves
 from contagio.report.figures.drawing import Drawing
 from contagio.report.figures.figure import Figure
@@ -7,21 +8,26 @@ from contagio.report.figures.heat_map import HeatMap
 from contagio.report.figures.lines import Degrees, Sweep
 from contagio.report.figures.outbreak_sizes import OutbreakSizes
 from contagio.report.figures.pairs import Pairs
+from contagio.report.figures.plugin import as_figure
+from contagio.report.figures.policies import InForce, Rt
 from contagio.report.figures.predictions import Predictions
 from contagio.report.figures.ranking import Ranking
 from contagio.report.figures.scatter import Scatter
 from contagio.report.figures.tree import Tree
 
-FIGURES: dict[str, type[Figure]] = {
+_BUILT_IN: dict[str, type[Figure]] = {
     "curves": Curves,
     "degrees": Degrees,
     "fit": Predictions,
     "heat_map": HeatMap,
+    "in_force": InForce,
     "network": Drawing,
     "outbreak_sizes": OutbreakSizes,
     "pairs": Pairs,
     "ranking": Ranking,
+    "rt": Rt,
     "scatter": Scatter,
     "sweep": Sweep,
     "tree": Tree,
 }
+FIGURES = Registry("figure", _BUILT_IN, as_figure)

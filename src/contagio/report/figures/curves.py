@@ -25,7 +25,7 @@ class Curves(Figure):
     fit: Names = []  # noqa: RUF012
     """Entries whose fitted curves are drawn."""
     show: Names = ["infected"]  # noqa: RUF012
-    """Compartments, `infected`, or `infections` for the running total."""
+    """Compartments, `infected`, `incidence`, or `infections` for the running total."""
     runs: Literal["major", "all"] = "major"
     """Major outbreaks, aligned in time, or all runs as they happened."""
     panel: Names | None = None

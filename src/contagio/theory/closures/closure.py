@@ -2,16 +2,24 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
+import pandas as pd
+
 from contagio.base.arrays import Floats
+from contagio.base.distributions import ScaledDistribution
 from contagio.base.errors import InputError
 from contagio.base.options import Options
 from contagio.models.compartments import CompartmentModel
 from contagio.models.definition import BUILT_IN
-from contagio.models.epidemic import Epidemic, Intervention
+from contagio.models.epidemic import Epidemic
+from contagio.models.resolution import Circumstances
+from contagio.models.timetable import Regime
 from contagio.theory.population import Population
+
+# Every closure's equations take a factor on transmission. Directions are refused with the network.
+_TIMED_FACTOR = ("seasonality", "scale_transmission", "every", "duration", "delay", "directed")
 
 
 @dataclass(frozen=True)
@@ -25,9 +33,12 @@ class Equations:
     invasion: Callable[[float], tuple[Floats, Floats]]
     """From the factor on transmission: the matrices F and V of the infected part, linearised where
     everyone is susceptible. F holds new infections, and −V all other changes."""
-    vaccinate: Callable[[Floats, Intervention], Floats] | None = None
+    vaccinate: Callable[[Floats, int, int], Floats] | None = None
+    """From the state, an intervention's position and the number of its round: the state after."""
     growth: Callable[[], float] | None = None
     """The early growth rate, where F and V give only R0."""
+    by_group: Callable[[Floats], pd.DataFrame] | None = None
+    """From the last state: a row for each group."""
 
 
 class Closure(Options):
@@ -36,6 +47,9 @@ class Closure(Options):
     models: ClassVar[tuple[str, ...]] = ()
     """The built-in models that it has equations for; none stands for any definition."""
     features: ClassVar[tuple[str, ...]] = ("immune",)
+    """Those of an epidemic's `features` that it has equations for, beside a factor on transmission
+    that follows the calendar. It refuses any other."""
+    gives_groups: ClassVar[bool] = False
     extra_curves: ClassVar[tuple[str, ...]] = ()
     gives_offspring: ClassVar[bool] = False
     """Whether it keeps the chances of each number of cases that one case causes."""
@@ -45,32 +59,39 @@ class Closure(Options):
         self, model: CompartmentModel, population: Population, epidemic: Epidemic
     ) -> Equations: ...
 
+    def equations_under(
+        self, regime: Regime, population: Population, epidemic: Epidemic
+    ) -> Equations:
+        """With rates by layer, each link has their mean. A closure must declare them."""
+        models = (
+            [
+                epidemic.compartment_model(Circumstances({}, layer, regime.changes))
+                for layer in population.layers
+            ]
+            if regime != Regime() or any(epidemic.layers_named())
+            else [epidemic.compartment_model()]
+        )
+        if len(models) == 1 and not regime.layer_factors:
+            return self.equations(models[0], population, epidemic)
+        weights = population.layer_shares * [regime.factor(layer) for layer in population.layers]
+        transitions = list(models[0].transitions)
+        for at, transition in enumerate(transitions):
+            if transition.by is not None:
+                rate = float(weights @ [model.transitions[at].rate for model in models])
+                transitions[at] = replace(transition, wait=ScaledDistribution.exponential(rate))
+        return self.equations(
+            replace(models[0], transitions=tuple(transitions)), population, epidemic
+        )
+
     def check_population(self, name: str, population: Population) -> None:
         """Refuse a population that these equations cannot be built from."""
 
     def check(self, name: str, epidemic: Epidemic) -> None:
         """Refuse, by name, whatever these equations would leave out."""
-        model = epidemic.compartment_model()
         if self.models and not any(epidemic.definition() == BUILT_IN[m] for m in self.models):
             raise InputError(f"the closure {name} is for {', '.join(self.models)} only")
-        used = {
-            "turnover": model.turnover_rate,
-            "immune": epidemic.immune,
-            "import_rate": epidemic.import_rate,
-            "vaccinate": epidemic.vaccine_moves(model),
-            "durations that are not exponential": any(
-                f.wait.kind != "exponential" for f in model.transitions
-            ),
-            "time_step": epidemic.time_step,
-            "weighted": epidemic.weighted,
-            "temporal": epidemic.temporal,
-            "susceptibility": epidemic.susceptibility,
-            "infectiousness": epidemic.infectiousness,
-            "vectors": epidemic.vectors,
-            "sites": epidemic.sites,
-        }
-        for feature, value in used.items():
-            if value and feature not in self.features:
+        for feature in epidemic.features():
+            if feature not in (*_TIMED_FACTOR, *self.features):
                 raise InputError(f"the closure {name} has no equations for {feature}")
 
 

@@ -4,6 +4,7 @@ from contagio.base.arrays import Floats
 from contagio.base.errors import InputError
 from contagio.models.compartments import CompartmentModel
 from contagio.models.epidemic import Epidemic
+from contagio.models.parameters import GENERAL_DURATIONS
 from contagio.theory.closures.closure import Closure, Equations
 from contagio.theory.population import Population
 from contagio.theory.stages import expand, infection_of_first
@@ -15,7 +16,7 @@ class EdgeBased(Closure):
     For any model in which the susceptible have one way out, by infection, and no way back.
     """
 
-    features = ("immune", "durations that are not exponential")
+    features = ("immune", "set", GENERAL_DURATIONS)
     gives_offspring = True
 
     def check(self, name: str, epidemic: Epidemic) -> None:

@@ -18,7 +18,7 @@ class EffectiveDegree(Closure):
     """Nodes are counted by their state and their numbers of susceptible and infected neighbours."""
 
     models = ("SI", "SIS", "SIR")
-    features = ()
+    features = ("set",)
 
     def check_population(self, name: str, population: Population) -> None:
         if (degree := population.degrees.max()) > MOST_DEGREE:

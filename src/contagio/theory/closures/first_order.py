@@ -9,6 +9,7 @@ from contagio.base.arrays import Floats
 from contagio.base.errors import InputError
 from contagio.models.compartments import CompartmentModel
 from contagio.models.epidemic import Epidemic
+from contagio.networks.layers import by_layer
 from contagio.theory.closures.closure import Closure, Equations, Rates
 from contagio.theory.population import Population
 
@@ -54,7 +55,7 @@ class DegreeBlock(Closure):
     """Nodes of one degree are alike, and each link leads to a node chosen by degree."""
 
     models = ("SI", "SIS", "SIR")
-    features = ("immune", "turnover")
+    features = ("immune", "set", "turnover")
 
     links: Links | None = None
     """Whether an infected node of degree k has k − 1 links remaining, or all k. Default: remaining,
@@ -80,7 +81,7 @@ class Individual(Closure):
     """The quenched mean field: each node has its own chances, and its real neighbours."""
 
     models = ("SI", "SIS", "SIR")
-    features = ("immune", "turnover")
+    features = ("immune", "set", "turnover")
 
     def check_population(self, name: str, population: Population) -> None:
         if population.node_chances is None:
@@ -94,7 +95,7 @@ class Individual(Closure):
         from contagio.topology.degrees import neighbour_sums
 
         assert population.node_chances
-        network = population.networks[0]
+        network = by_layer(population.networks[0])
         return class_equations(
             model,
             np.ones(network.node_count),

@@ -1,31 +1,47 @@
+from typing import ClassVar
+
 import numpy as np
 
 from contagio.base.arrays import Floats
 from contagio.base.errors import InputError
 from contagio.models.compartments import CompartmentModel
-from contagio.models.epidemic import Epidemic, Intervention
+from contagio.models.epidemic import Epidemic
+from contagio.models.interventions import ROLL_OUT
+from contagio.models.parameters import BY_LAYER, GENERAL_DURATIONS, NOT_TRANSMISSION
+from contagio.models.timetable import Regime
 from contagio.theory.closures.closure import Closure, Equations
+from contagio.theory.closures.multitype import Multitype, remembered_campaigns
+from contagio.theory.groups import one_group
 from contagio.theory.population import Population
-from contagio.theory.stages import expand
+from contagio.theory.stages import disease_free, expand
+
+WELL_MIXED = (
+    *("immune", "turnover", "import_rate", "imports_until", GENERAL_DURATIONS),
+    *("vaccinate", "set", "several actions at once"),
+)
+# These need the equations for groups, which are slower.
+_AS_ONE_GROUP = ("initial", "leaky", ROLL_OUT, NOT_TRANSMISSION)
 
 
 class Homogeneous(Closure):
     """Everyone meets everyone, with β = τ⟨k⟩. For any model."""
 
-    features = (
-        "immune",
-        "turnover",
-        "import_rate",
-        "vaccinate",
-        "durations that are not exponential",
-    )
+    features: ClassVar = (*WELL_MIXED, BY_LAYER, "scaling by layer", *_AS_ONE_GROUP)
 
     def check(self, name: str, epidemic: Epidemic) -> None:
         super().check(name, epidemic)
         expand(epidemic.compartment_model())
+        remembered_campaigns(epidemic)
         for each in epidemic.interventions:
             if each.vaccinate and each.vaccinate.given("nodes", "by", "where"):
                 raise InputError(f"the closure {name} can vaccinate only a count or a fraction")
+
+    def equations_under(
+        self, regime: Regime, population: Population, epidemic: Epidemic
+    ) -> Equations:
+        if set(_AS_ONE_GROUP).isdisjoint(epidemic.features()):
+            return super().equations_under(regime, population, epidemic)
+        return Multitype(one_group(population, epidemic), population, epidemic, regime).equations()
 
     def equations(
         self, model: CompartmentModel, population: Population, epidemic: Epidemic
@@ -59,21 +75,15 @@ class Homogeneous(Closure):
 
         def invasion(factor: float) -> tuple[Floats, Floats]:
             infected = np.flatnonzero(stages.infected)
-            free = np.eye(size)[0] * nodes
-            healthy = np.flatnonzero(1 - stages.infected)
-            # Where the healthy move by themselves, as with routine vaccination, they settle first.
-            if linear[1:, 0].any():
-                from scipy.linalg import expm
-
-                moves = linear[np.ix_(healthy, healthy)]
-                free[healthy] = expm(moves * 1e7 / np.abs(moves).max())[:, 0] * nodes
+            free = disease_free(stages, linear) * nodes
             new = sum(
                 (np.outer(effect[:-1] @ free, causes) for causes, effect in contacts), 0 * linear
             )
             among = np.ix_(infected, infected)
             return factor * new[among], -linear[among]
 
-        def vaccinate(state: Floats, campaign: Intervention) -> Floats:
+        def vaccinate(state: Floats, at: int, round_: int) -> Floats:
+            campaign = epidemic.interventions[at]
             assert campaign.vaccinate
             share = campaign.efficacy * campaign.vaccinate.size_among(round(nodes)) / nodes
             protected = share * state * (stages.compartment == 0)

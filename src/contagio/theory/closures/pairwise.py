@@ -10,6 +10,7 @@ from contagio.base.errors import InputError
 from contagio.base.options import NUMERIC
 from contagio.models.compartments import CompartmentModel
 from contagio.models.epidemic import Epidemic
+from contagio.models.parameters import GENERAL_DURATIONS
 from contagio.theory.closures.closure import Closure, Equations
 from contagio.theory.population import Population
 from contagio.theory.stages import expand, infection_of_first
@@ -33,7 +34,7 @@ class _Pairs:
         self.degrees = population.degrees
         self.couples = self.degrees * (self.degrees - 1)
         # Without a way back, only the susceptible need to be known by degree.
-        self.by_degree = size if self.linear[0, 1:].any() else 1
+        self.by_degree = size if 0 in model.ancestors(0) else 1
 
     def equations(self) -> Equations:
         population = self.population
@@ -142,7 +143,7 @@ class CompactPairwise(Closure):
     For any model in which infection is the only way out of the first compartment.
     """
 
-    features = ("immune", "turnover", "durations that are not exponential")
+    features = ("immune", "set", "turnover", GENERAL_DURATIONS)
 
     def check(self, name: str, epidemic: Epidemic) -> None:
         super().check(name, epidemic)

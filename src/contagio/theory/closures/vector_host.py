@@ -6,9 +6,9 @@ from contagio.base.arrays import Floats
 from contagio.base.errors import InputError
 from contagio.models.compartments import CompartmentModel
 from contagio.models.definition import BUILT_IN
-from contagio.models.epidemic import Epidemic, Intervention
+from contagio.models.epidemic import Epidemic
 from contagio.theory.closures.closure import Closure, Equations
-from contagio.theory.closures.homogeneous import Homogeneous
+from contagio.theory.closures.homogeneous import WELL_MIXED, Homogeneous
 from contagio.theory.population import Population
 from contagio.theory.stages import expand
 
@@ -22,7 +22,7 @@ class VectorHost(Closure):
     """
 
     models = tuple(BUILT_IN)
-    features = (*Homogeneous.features, "vectors", "sites")
+    features = (*WELL_MIXED, "vectors", "sites")
     extra_curves = ("infected_vectors",)
 
     def check(self, name: str, epidemic: Epidemic) -> None:
@@ -70,9 +70,9 @@ class VectorHost(Closure):
             other[-1, -1] = death
             return new, other
 
-        def vaccinate(state: Floats, campaign: Intervention) -> Floats:
+        def vaccinate(state: Floats, at: int, round_: int) -> Floats:
             assert people.vaccinate
-            return np.append(people.vaccinate(state[:-1], campaign), state[-1])
+            return np.append(people.vaccinate(state[:-1], at, round_), state[-1])
 
         start = np.append(people.start, vectors.infected)
         return Equations(start, change, counts, invasion, vaccinate)

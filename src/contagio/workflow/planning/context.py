@@ -67,8 +67,8 @@ class Context:
     """The artefacts whose warnings the report shows, each after its place."""
     foreseen: list[tuple[str, str]] = field(default_factory=list)
     """Warnings of files that were read ahead. Their own steps will give them to the report."""
-    simulation_files: dict[str, Path] = field(default_factory=dict)
-    """Those that simulations read, by the names that the study gives them."""
+    named_files: dict[str, dict[str, Path]] = field(default_factory=dict)
+    """By section: the files that keys name, by the names that the study gives them."""
     _planned: dict[tuple[str, str], Any] = field(default_factory=dict)
     _open: list[tuple[str, str]] = field(default_factory=list)
     _points: int = 0

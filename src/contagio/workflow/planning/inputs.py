@@ -3,7 +3,6 @@
 import os
 import shlex
 import unicodedata
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from contagio.io.datasets import DATASETS
 from contagio.io.tabular.text import read_bytes
 from contagio.workflow.bundled import shipped_studies
 from contagio.workflow.planning.context import Context
+from contagio.workflow.plugins import texts_in
 from contagio.workflow.study.document import load_document
 from contagio.workflow.study.entries import Study
 
@@ -66,20 +66,19 @@ def fit_data(context: Context, data: Any) -> tuple[bytes | None, Path | None, st
         return None if data is None else as_text(data), None, None
 
 
-def simulation_file(context: Context, name: str) -> bytes:
+def named_file(context: Context, section: str, name: str) -> bytes:
     path = find_file(context, name)
     if path is None:
         raise missing_file(context, name, "file")
-    context.simulation_files[name] = path
+    context.named_files.setdefault(section, {})[name] = path
     return read_bytes(path)
 
 
-def texts_in(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from texts_in(item)
+def refuse_swept_files(context: Context, section: str, sweep: dict[str, Any]) -> None:
+    """The resolved study names copies of the files, which would change the labels."""
+    for key, values in sweep.items():
+        if set(texts_in(values)) & set(context.named_files.get(section, ())):
+            raise InputError("files cannot be swept; give each a scenario", "sweep", key)
 
 
 def files_to_fetch(path: Path, scale: str | None) -> list[str]:

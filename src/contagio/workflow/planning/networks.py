@@ -1,5 +1,6 @@
 """Planning networks and their topology."""
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -10,14 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from contagio.base.cautions import collecting_warnings
+from contagio.base.cautions import collecting_warnings, warn
 from contagio.base.errors import InputError, listing, look_up
 from contagio.io.catalogue import CATALOGUE, data_folder, file_digest, lack_of
 from contagio.io.datasets import DATASETS
+from contagio.io.generation import files_named, with_files_read
 from contagio.io.readers.options import ReadOptions
 from contagio.networks.generation import choose_engine, matched_family, parse_family
 from contagio.networks.generators import GENERATORS
 from contagio.networks.generators.family import Family, Predictable
+from contagio.networks.generators.plugin import PluginFamily
 from contagio.networks.graph_tool_bridge import (
     find_graph_tool,
     graph_tool_trouble,
@@ -27,7 +30,14 @@ from contagio.networks.network import Network
 from contagio.networks.storage import load_network
 from contagio.workflow.planning.context import Context
 from contagio.workflow.planning.fitted import with_typical_values
-from contagio.workflow.planning.inputs import find_file, how_to_fetch, missing_file, published_as
+from contagio.workflow.planning.inputs import (
+    find_file,
+    how_to_fetch,
+    missing_file,
+    named_file,
+    published_as,
+    refuse_swept_files,
+)
 from contagio.workflow.steps.network import build
 from contagio.workflow.store import stored_warnings
 from contagio.workflow.study.entries import (
@@ -57,6 +67,8 @@ class PlannedNetwork:
     preview: Callable[[], Network] | None = None
     """The network, or for a generated one its nodes without links, to check selectors against.
     A large data set has none."""
+    is_stand_in: bool = False
+    """Whether the keys of `otherwise` were used."""
 
     @property
     def megabytes(self) -> float:
@@ -70,9 +82,18 @@ def graph_tool_version() -> str | None:
 
 def plan_network(context: Context, name: str) -> list[PlannedNetwork]:
     entry, rest = split_entry(NetworkEntry, context.study.networks[name])
+    if entry.layers:
+        refuse_unknown(
+            [*rest, *entry.sweep, *(k for v in entry.scenarios.values() for k in v or ())],
+            [],
+            entry,
+        )
+        return _stacked(context, name, entry)
     options: Any = ReadOptions if entry.file else DatasetOptions
     if entry.generator:
         options = look_up("generator", entry.generator, GENERATORS, "generator")
+    stands_in = bool(entry.otherwise) and _lacks_files(context, entry, rest)
+    rest |= (entry.otherwise or {}) if stands_in else {}
     refuse_unknown(rest, options.key_names(), entry)
     if entry.expected_degrees and not issubclass(options, Predictable):
         known = [name for name, family in GENERATORS.items() if issubclass(family, Predictable)]
@@ -91,7 +112,56 @@ def plan_network(context: Context, name: str) -> list[PlannedNetwork]:
                 else:
                     network = _real(context, name, entry, options.parse(point.keys))
             labels = (original.labels if original else {}) | {"network": name} | point.labels
-            planned.append(replace(network, labels=labels))
+            planned.append(replace(network, labels=labels, is_stand_in=stands_in))
+    refuse_swept_files(context, "networks", entry.sweep)
+    return planned
+
+
+def _lacks_files(context: Context, entry: NetworkEntry, keys: dict[str, Any]) -> bool:
+    absent = [name for name in files_named(entry.generator, keys) if not find_file(context, name)]
+    if absent:
+        fix = f". {how_to_fetch(context)}" if published_as(absent[0]) else ""
+        warn(f"{absent[0]} is absent, so the keys under otherwise stand in for the data{fix}")
+    return bool(absent)
+
+
+def _stacked(context: Context, name: str, entry: NetworkEntry) -> list[PlannedNetwork]:
+    """One for each combination of the layers' points. Their replicates go together by number."""
+    layers = dict(sorted((entry.layers or {}).items()))
+    choices = [context.planned("networks", each, "layers", key) for key, each in layers.items()]
+    context.count_points(math.prod(map(len, choices)))
+    planned = []
+    for chosen in product(*choices):
+        named = dict(zip(layers, chosen, strict=True))
+        labels = {"network": name} | {
+            f"{layer}.{key}": value
+            for layer, each in named.items()
+            for key, value in each.labels.items()
+            if key != "network"
+        }
+        if not all(each.addresses for each in chosen):
+            planned.append(PlannedNetwork(labels, []))
+            continue
+        if len(counts := {len(each.addresses) for each in chosen} - {1}) > 1:
+            raise InputError("should have the same number of replicates, or one", "layers")
+        links = sum(each.links for each in chosen)
+        addresses = [
+            context.graph.add(
+                "network",
+                {"layers": list(layers), "largest_component": entry.largest_component},
+                [each.addresses[at % len(each.addresses)] for each in chosen],
+                seconds=0.05 + 5e-7 * links + 2e-6 * chosen[0].nodes,
+                megabytes=1e-4 * links + 4e-4 * chosen[0].nodes,
+                origin=context.origin(),
+            )
+            for at in range(max(counts, default=1))
+        ]
+        description = "stacked from " + listing(f"{each} as {key}" for key, each in layers.items())
+        planned.append(
+            PlannedNetwork(
+                labels, addresses, max(each.nodes for each in chosen), links, description
+            )
+        )
     return planned
 
 
@@ -125,7 +195,10 @@ def _generated(
         degree = min(round(original.links / original.nodes) * 2, (original.nodes - 1) // 2 * 2)
         family = matched_family(entry.generator, point.keys, np.full(original.nodes, degree))
     else:
-        family = parse_family(entry.generator, point.keys)
+        keys = with_files_read(
+            entry.generator, point.keys, partial(named_file, context, "networks")
+        )
+        family = parse_family(entry.generator, keys)
     choice = entry.engine or context.engine
     # The study's engine is a preference where graph-tool lacks the family; an entry's is a demand.
     choice = choice if entry.engine or family.has_graph_tool() else "native"
@@ -155,9 +228,13 @@ def _generated(
     ]
     maker = f"graph-tool {version}" if version else "the native engine"
     description = f"{entry.generator}, generated by {maker}"
-    return PlannedNetwork(
-        {}, addresses, nodes, links, description, engine, preview=partial(_without_links, family)
-    )
+    preview = partial(_without_links, family)
+    if isinstance(family, PluginFamily):
+        # Nothing is known of its attributes before it has run.
+        return PlannedNetwork(
+            {}, addresses, nodes, links, f"{entry.generator}, generated by a plug-in", engine
+        )
+    return PlannedNetwork({}, addresses, nodes, links, description, engine, preview=preview)
 
 
 class _Absent(Exception):
@@ -273,6 +350,19 @@ def all_networks(context: Context, names: list[str] | None = None) -> list[Plann
     return [network for name in chosen for network in context.planned("networks", name, "networks")]
 
 
+def chosen_networks(context: Context, names: list[str] | None) -> list[PlannedNetwork]:
+    """For an entry. Unless it names them, those that are only layers of another are left out."""
+    stacks = (
+        each.get("layers") for each in context.study.networks.values() if "generator" not in each
+    )
+    layers = {
+        name for stack in stacks if isinstance(stack, dict) for name in map(str, stack.values())
+    }
+    return all_networks(
+        context, [n for n in context.study.networks if n not in layers] if names is None else names
+    )
+
+
 def plan_exports(context: Context) -> dict[str, str]:
     """For each exported file of the results folder, the stored one to copy."""
     files: dict[str, str] = {}
@@ -280,7 +370,9 @@ def plan_exports(context: Context) -> dict[str, str]:
         entry, _ = split_entry(NetworkEntry, context.study.networks[name])
         for network, kind in product(context.planned("networks", name), sorted({*entry.export})):
             for replicate, source in enumerate(network.addresses):
-                labels = network.labels | ({"replicate": replicate} if entry.replicates > 1 else {})
+                labels = network.labels | (
+                    {"replicate": replicate} if len(network.addresses) > 1 else {}
+                )
                 parts = [f"{key}={value}" for key, value in labels.items() if key != "network"]
                 stem = re.sub(r"[^\w.=,-]+", "_", ",".join([name, *parts]))[:100]
                 if f"networks/{stem}.{kind}" in files:

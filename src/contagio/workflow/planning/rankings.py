@@ -4,7 +4,7 @@ from contagio.processes.spreaders.settings import Spreading
 from contagio.processes.spreaders.tables import ranking_schemas
 from contagio.topology.targeting import STRATEGIES
 from contagio.workflow.planning.context import Context, PlannedPoint
-from contagio.workflow.planning.networks import PlannedNetwork, all_networks, seed_of
+from contagio.workflow.planning.networks import PlannedNetwork, chosen_networks, seed_of
 from contagio.workflow.planning.simulations import join_labels, on_network
 from contagio.workflow.study.entries import RankingEntry, refuse_unknown, split_entry
 
@@ -14,7 +14,7 @@ def plan_ranking(context: Context, name: str) -> list[PlannedPoint]:
     refuse_unknown(rest, Spreading.key_names(), entry)
     points, networks = (
         entry.points(rest, Spreading.key_names()),
-        all_networks(context, entry.networks),
+        chosen_networks(context, entry.networks),
     )
     context.count_points(len(points) * sum(len(each.addresses) for each in networks))
     planned = []

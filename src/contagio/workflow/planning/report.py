@@ -18,9 +18,9 @@ from contagio.workflow.planning.playback import plan_playback
 from contagio.workflow.planning.resolved import (
     copy_name,
     data_files,
+    named_files,
     network_files,
     resolved_study,
-    simulation_files,
 )
 from contagio.workflow.publishing import is_users_own
 from contagio.workflow.steps.stored_tables import part_of
@@ -88,7 +88,11 @@ def _provenance(context: Context, present: dict[str, PlannedNetwork], title: str
         },
         "inputs": {file: sha for v in present.values() for file, sha in v.checksums.items()}
         | {path.name: sha256 for path, sha256 in data_files(context).values()}
-        | {file: file_digest(path) for file, path in context.simulation_files.items()},
+        | {
+            file: file_digest(path)
+            for files in context.named_files.values()
+            for file, path in files.items()
+        },
         "keys": sorted(context.graph.tasks),
     }
 
@@ -160,7 +164,9 @@ def plan_report(context: Context, figures: dict[str, str]) -> PlannedStudy:
     files |= {
         copy_name(f"fit.{k}", path): str(path) for k, (path, _) in data_files(context).items()
     }
-    files |= {copy: str(path) for copy, path in simulation_files(context).values()}
+    files |= {
+        copy: str(path) for own in named_files(context).values() for copy, path in own.values()
+    }
     files |= {
         file: f"{report}/{file}"
         for file in ("claims.csv", "study.yaml", "report.html", "provenance.json")

@@ -39,6 +39,10 @@ def resolved_study(context: Context, networks: dict[str, list[PlannedNetwork]], 
     }
     data |= {"seed": context.study.seed, "engine": context.engine}
     for name, planned in networks.items():
+        # A rerun must use what this run did, whichever files are there by then.
+        otherwise = data["networks"][name].pop("otherwise", None)
+        if otherwise and planned[0].is_stand_in:
+            data["networks"][name] |= otherwise
         if len(engines := {each.engine for each in planned}) == 1 and None not in engines:
             data["networks"][name]["engine"] = engines.pop()
         for key, (copy, _) in network_files(name, planned[0]).items():
@@ -48,8 +52,8 @@ def resolved_study(context: Context, networks: dict[str, list[PlannedNetwork]], 
             )
     for name, (path, _) in data_files(context).items():
         data["fits"][name]["data"] = copy_name(f"fit.{name}", path)
-    if copies := {name: copy for name, (copy, _) in simulation_files(context).items()}:
-        data["simulations"] = _renamed(data["simulations"], copies)
+    for section, files in named_files(context).items():
+        data[section] = _renamed(data[section], {name: copy for name, (copy, _) in files.items()})
     return dump_document({key: _in_order(data[key]) for key in Study.key_names() if key in data})
 
 
@@ -66,10 +70,15 @@ def data_files(context: Context) -> dict[str, tuple[Path, str]]:
     return {name: (fit.path, fit.sha256) for name, fit in fits.items() if fit.path}
 
 
-def simulation_files(context: Context) -> dict[str, tuple[str, Path]]:
-    """For each name of a file: its copy in the results, and the original."""
-    files = enumerate(sorted(context.simulation_files.items()), 1)
-    return {name: (f"inputs/simulations.{at}.{path.name}", path) for at, (name, path) in files}
+def named_files(context: Context) -> dict[str, dict[str, tuple[str, Path]]]:
+    """By section, for each name of a file: its copy in the results, and the original."""
+    return {
+        section: {
+            name: (f"inputs/{section}.{at}.{path.name}", path)
+            for at, (name, path) in enumerate(sorted(files.items()), 1)
+        }
+        for section, files in context.named_files.items()
+    }
 
 
 def _renamed(value: Any, names: dict[str, str]) -> Any:

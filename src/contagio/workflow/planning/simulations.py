@@ -21,8 +21,8 @@ from contagio.processes.registry import parse_process, process_kind
 from contagio.processes.simulation import first_start, later_start, start_column
 from contagio.workflow.planning.context import Context, PlannedPoint
 from contagio.workflow.planning.fitted import Fitted, with_typical_values
-from contagio.workflow.planning.inputs import simulation_file, texts_in
-from contagio.workflow.planning.networks import PlannedNetwork, all_networks, seed_of
+from contagio.workflow.planning.inputs import named_file, refuse_swept_files
+from contagio.workflow.planning.networks import PlannedNetwork, chosen_networks, seed_of
 from contagio.workflow.steps.table import label_and_stack
 from contagio.workflow.study.entries import SimulationEntry, refuse_unknown, split_entry
 from contagio.workflow.study.variation import Point
@@ -52,18 +52,15 @@ def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
         earlier = on_networks(context, entry.after, entry.networks, "after")
         starts = [(each.network, each) for each in earlier]
     else:
-        starts = [(network, None) for network in all_networks(context, entry.networks)]
+        starts = [(network, None) for network in chosen_networks(context, entry.networks)]
     context.count_points(len(points) * len(starts))
     parsed, fitted = [], []
     for point in points:
         with point.placing_errors():
             typical, taken = with_typical_values(context, entry.fitted, point, known, network=False)
-            parsed.append(parse_process(typical.keys, partial(simulation_file, context)))
+            parsed.append(parse_process(typical.keys, partial(named_file, context, "simulations")))
             fitted.append(taken)
-    # The resolved study names copies of the files, which would change the labels.
-    for key, values in entry.sweep.items():
-        if set(texts_in(values)) & set(context.simulation_files):
-            raise InputError("files cannot be swept; give each a scenario", "sweep", key)
+    refuse_swept_files(context, "simulations", entry.sweep)
     # Curves that are drawn together share one clock.
     shifted = [isinstance(each, Compartments) and each.aligned() for each in parsed]
     if not all(shifted):

@@ -21,7 +21,7 @@ from contagio.workflow.planning.context import Context, PlannedPoint
 from contagio.workflow.planning.inputs import fit_data
 from contagio.workflow.planning.networks import (
     PlannedNetwork,
-    all_networks,
+    chosen_networks,
     seed_of,
 )
 from contagio.workflow.planning.simulations import join_labels, labels_table, on_networks
@@ -64,8 +64,8 @@ def _cases(context: Context, entry: MeanFieldEntry) -> list[_Case]:
                 "no closure takes the values of a simulation with fitted", "simulation"
             )
         for point in points:
-            if not isinstance(point.simulation, Epidemic) or point.simulation.given("links"):
-                raise InputError("closures are for compartment models on all links", "simulation")
+            if not isinstance(point.simulation, Epidemic):
+                raise InputError("closures are for compartment models", "simulation")
         chosen = labels_table(points).matches(entry.where, "where")
         if not chosen.any():
             raise InputError("matches no point of the simulation", "where")
@@ -84,7 +84,7 @@ def _cases(context: Context, entry: MeanFieldEntry) -> list[_Case]:
         return [_Case({}, {}, seed_of(context, entry))]
     if not context.study.networks:
         raise InputError("needs a network, or population: the number of well-mixed nodes")
-    networks = all_networks(context, entry.networks)
+    networks = chosen_networks(context, entry.networks)
     return [_Case(each.labels, {}, seed_of(context, entry), each) for each in networks]
 
 
@@ -110,7 +110,7 @@ def _closures(
 def _plan(
     context: Context, name: str, entry: MeanFieldEntry, rest: dict[str, Any], fit: PlannedFit | None
 ) -> None:
-    closures = sorted(_closures(entry), key=lambda each: (list(CLOSURES).index(each[2]), each[1]))
+    closures = sorted(_closures(entry), key=lambda each: (CLOSURES.position(each[2]), each[1]))
     known = [
         *Epidemic.key_names(),
         *(key for *_, kind, _ in closures for key in CLOSURES[kind].key_names()),

@@ -44,14 +44,15 @@ def add_topology(
 
 def _measured(context: Context, network: PlannedNetwork) -> PlannedPoint:
     entry, _ = split_entry(NetworkEntry, context.study.networks[network.labels["network"]])
-    parts = topology_schemas(entry.measure_names(), pooled=entry.replicates > 1)
+    is_pooled = max(entry.replicates, len(network.addresses)) > 1
+    parts = topology_schemas(entry.measure_names(), pooled=is_pooled)
     for check in (MEASURES[name].check for name in entry.measure_names()):
         if check and network.preview:
             with context.entry("networks", network.labels["network"]):
                 check(network.preview())
     parameters = {"measures": entry.measure_names(), "seed": seed_of(context, entry)}
     addresses = [add_topology(context, parameters, network, at) for at in network.addresses]
-    if entry.replicates > 1 and addresses:
+    if is_pooled and addresses:
         addresses = [context.graph.add("pooled_topology", {"parts": list(parts)}, addresses)]
     point = PlannedPoint(network.labels, addresses[0] if addresses else None, parts)
     return _with_theory(context, network, point) if entry.expected_degrees else point

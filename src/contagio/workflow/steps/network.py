@@ -11,6 +11,7 @@ from contagio.networks.generation import draw_network, matched_family, parse_fam
 from contagio.networks.generators import GENERATORS
 from contagio.networks.graph_tool_bridge import find_graph_tool
 from contagio.networks.network import Network
+from contagio.networks.stacking import stack_layers
 from contagio.networks.storage import load_network, save_network
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.fitted import with_fitted
@@ -63,6 +64,14 @@ def build(
 
 def run(work: Work) -> None:
     given, original = work.parameters, None
+    if "layers" in given:
+        network = stack_layers(
+            dict(zip(given["layers"], map(load_network, work.inputs), strict=True))
+        )
+        save_network(
+            largest_component(network) if given["largest_component"] else network, work.folder
+        )
+        return
     if "fitted" in given:
         known = GENERATORS[given["generator"]].key_names()
         given = given | {"options": with_fitted(work, given["options"], known)}

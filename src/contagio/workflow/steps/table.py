@@ -1,5 +1,6 @@
 """An entry's tables: its points' parts, labelled and stacked."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
@@ -13,6 +14,27 @@ from contagio.workflow.steps import Work
 from contagio.workflow.steps.stored_tables import SUMMARY, load_part, save_parts
 
 _UNPAIRED = ("major", "capped", "peak_time", "duration")
+_OF_MEASURES = re.compile(
+    r"(doses|isolations|quarantines|time_isolated|rewirings)(_se|_low|_high)?|time_in_force_.*"
+)
+
+
+def _with_zeros_for_measures(
+    pieces: Sequence[tuple[Mapping[str, Any], Table]], columns: set[Any]
+) -> Sequence[tuple[Mapping[str, Any], Table]]:
+    """A scenario without an intervention gives no doses, and is paired with one that does."""
+    zeros = sorted(name for name in columns if _OF_MEASURES.fullmatch(str(name)))
+    filled = (
+        {
+            id(table): Table(table.frame.assign(**dict.fromkeys(absent, 0)), table.keys)
+            for table in {id(table): table for _, table in pieces}.values()
+            if "attack_rate" in table.frame
+            and (absent := [n for n in zeros if n not in table.frame])
+        }
+        if zeros
+        else {}
+    )
+    return [(labels, filled.get(id(table), table)) for labels, table in pieces]
 
 
 def label_and_stack(pieces: Sequence[tuple[Mapping[str, Any], Table]]) -> Table:
@@ -25,6 +47,7 @@ def label_and_stack(pieces: Sequence[tuple[Mapping[str, Any], Table]]) -> Table:
     def renamed(labels: Mapping[str, Any]) -> dict[str, Any]:
         return {f"swept_{k}" if k in measured else k: value for k, value in labels.items()}
 
+    pieces = _with_zeros_for_measures(pieces, measured)
     # While a study is planned, many points share one table, which is then labelled in one go.
     runs = (list(alike) for _, alike in groupby(pieces, shape))
     return stack(run[0][1].labelled(*(renamed(labels) for labels, _ in run)) for run in runs)

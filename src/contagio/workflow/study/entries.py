@@ -26,7 +26,7 @@ _NAME = re.compile(r"[^\W_][\w-]{0,59}")
 
 
 class NetworkEntry(Varied, MeasureChoice):
-    """A network, from one of generator, dataset and file."""
+    """A network, from one of generator, dataset, file and layers."""
 
     generator: str | None = None
     """A family of random networks. Its parameters stand beside it."""
@@ -34,6 +34,11 @@ class NetworkEntry(Varied, MeasureChoice):
     """A real network that comes with NetworkX or graph-tool, or that `contagio fetch` downloads."""
     file: str | None = None
     """A file beside the study or in $CONTAGIO_DATA. Options for reading it stand beside it."""
+    layers: Annotated[dict[str, str], Field(min_length=1)] | None = None
+    """Other networks of the study, each to be a layer, as in {home: families, work: offices}. Their
+    nodes are matched by label. Entries use them on their own only where they name them."""
+    otherwise: dict[str, Any] | None = None
+    """For a generator whose keys name files: the keys to use, with a warning, if one is absent."""
     engine: EngineChoice | None = None
     """What generates it. Default: the study's."""
     seed: Whole | None = None
@@ -55,13 +60,15 @@ class NetworkEntry(Varied, MeasureChoice):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        kind = self.one_of("generator", "dataset", "file")
+        kind = self.one_of("generator", "dataset", "file", "layers")
         self.one_of("match", "fitted", required=False)
-        unused = (
-            ("optional",) if kind == "generator" else ("engine", "replicates", "match", "fitted")
-        )
-        for key in self.given(*unused):
-            raise InputError(f"is not used with {kind}; remove it", key)
+        unused = ["engine", "replicates", "match", "fitted", "otherwise"]
+        if kind == "generator":
+            unused = ["optional"]
+        elif kind == "layers":
+            unused += ["optional", "expected_degrees"]
+        if needless := self.given(*unused):
+            raise InputError(f"is not used with {kind}; remove it", needless[0])
         self.one_of("largest_component", "expected_degrees", required=False)
         return self
 
@@ -195,6 +202,8 @@ class Study(Options):
     """The scale to run at unless the command says otherwise. Default: quick."""
     engine: EngineChoice | None = None
     """What generates networks. Default: auto, which is graph-tool up to 100,000 nodes."""
+    plugins: Names = []  # noqa: RUF012
+    """Python files beside the study that call contagio.register. They need --allow-plugins."""
     networks: Section = {}  # noqa: RUF012
     """Networks by name."""
     simulations: Section = {}  # noqa: RUF012
@@ -244,6 +253,9 @@ class Study(Options):
 def split_entry(kind: type[E], raw: Mapping[str, Any]) -> tuple[E, dict[str, Any]]:
     """An entry's own keys, parsed, and the rest."""
     own = kind.key_names()
+    if kind is NetworkEntry and "generator" in raw:
+        # A population has layers of its own.
+        own.remove("layers")
     rest = {key: value for key, value in raw.items() if key not in own}
     try:
         return kind.parse({key: value for key, value in raw.items() if key in own}), rest

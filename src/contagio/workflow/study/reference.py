@@ -22,18 +22,23 @@ from contagio.io.readers.node_table import NodeTableOptions
 from contagio.io.readers.options import ReadOptions
 from contagio.io.tabular.delimited import SheetOptions
 from contagio.models.ages import ByAge
-from contagio.models.definition import Definition, TransitionKeys
-from contagio.models.epidemic import Epidemic, Intervention, Seasonality
+from contagio.models.definition import BUILT_IN, Definition, TransitionKeys
+from contagio.models.epidemic import Epidemic, Seasonality
+from contagio.models.interventions import Intervention, Isolation, Tracing
+from contagio.models.rewiring import Rewiring
 from contagio.models.selectors import Selector
-from contagio.models.transmission import FromAttribute
+from contagio.models.triggers import Threshold
+from contagio.models.vaccination import Campaign, Schedule, Vaccination, Vaccine
+from contagio.models.variation import FromAttribute
 from contagio.models.vectors import Vectors
 from contagio.networks.generators import GENERATORS
-from contagio.processes.carriage.settings import AgeGroup, Campaign, Schedule, Vaccine
+from contagio.networks.generators.population import Layer
+from contagio.processes.carriage.settings import AgeGroup
 from contagio.processes.epidemics.persistence import Persistence
 from contagio.processes.epidemics.process import Compartments
 from contagio.processes.process import Runs
 from contagio.processes.registry import PROCESSES, process_kind
-from contagio.processes.spreaders.settings import Spreading, Vaccination
+from contagio.processes.spreaders.settings import Spreading
 from contagio.processes.starts import Start
 from contagio.report.analyses import Analysis, Step
 from contagio.report.analyses.arithmetic import Difference, Ratio
@@ -63,7 +68,8 @@ SECTIONS: dict[str, dict[str, Any]] = {
     "The study": {"Top level": Study, "A range in a sweep": Range},
     "networks": {"Every network": NetworkEntry, "file": ReadOptions, "dataset": DatasetOptions}
     | {"node_table": NodeTableOptions}
-    | {f"generator: {name}": kind for name, kind in GENERATORS.items()},
+    | {f"generator: {name}": kind for name, kind in GENERATORS.built_in.items()}
+    | {"A population's layer": Layer},
     "simulations": {
         "Every simulation": SimulationEntry,
         "Its runs": Runs,
@@ -76,10 +82,14 @@ SECTIONS: dict[str, dict[str, Any]] = {
         "persistence": Persistence,
         "vectors": Vectors,
         "An intervention": Intervention,
+        "A condition": Threshold,
+        "isolate": Isolation,
+        "trace": Tracing,
+        "rewiring": Rewiring,
         "One's own model": Definition,
         "A transition": TransitionKeys,
     }
-    | {f"model: {name}": process_kind(name) for name in PROCESSES}
+    | {f"model: {name}": process_kind(name) for name in PROCESSES.built_in}
     | {"Values by age": ByAge, "An age group": AgeGroup, "vaccine": Vaccine}
     | {"A schedule": Schedule, "A campaign": Campaign},
     "rankings": {"Every ranking": RankingEntry, "Its keys": Spreading, "vaccination": Vaccination},
@@ -90,7 +100,7 @@ SECTIONS: dict[str, dict[str, Any]] = {
         "Fits to data": Observation,
         "A cell": Cell,
     }
-    | {f"closure: {name}": kind for name, kind in CLOSURES.items()},
+    | {f"closure: {name}": kind for name, kind in CLOSURES.built_in.items()},
     "calibrations": {
         "Under fits": CalibrationEntry,
         "The search": Calibration,
@@ -101,7 +111,7 @@ SECTIONS: dict[str, dict[str, Any]] = {
     "comparisons": {"A comparison": Comparison},
     "analyses": {"An analysis": Analysis, "A step": Step}
     | {verb.__name__.lower(): verb for verb in _VERBS},
-    "figures": {f"kind: {name}": kind for name, kind in FIGURES.items()},
+    "figures": {f"kind: {name}": kind for name, kind in FIGURES.built_in.items()},
     "claims": {"A claim": Claim, "increasing and decreasing": Order},
 }
 
@@ -118,6 +128,8 @@ def _rows(kind: type[Options]) -> Iterator[str]:
             value = field.default.dump() if isinstance(field.default, Options) else field.default
             default = "`" + json.dumps(value).replace('"', "") + "`"
         meaning = " ".join(key_meanings(kind).get(field.alias or name, "See below.").split())
+        if aliases := [alias for alias, key in kind.all_aliases().items() if key == name]:
+            meaning += f" Also written `{aliases[0]}`."
         yield f"| `{field.alias or name}` | {default} | {meaning} |"
 
 
@@ -144,7 +156,7 @@ def _loosened(schema: Any) -> Any:
         return [_loosened(item) for item in schema]
     if not isinstance(schema, dict):
         return schema
-    schema = {key: _loosened(value) for key, value in schema.items()}
+    schema = {{"oneOf": "anyOf"}.get(key, key): _loosened(value) for key, value in schema.items()}
     if schema.get("type") == "array" and schema.get("items", {}).get("type") == "string":
         schema["type"] = ["array", "string"]
         schema["items"] = schema["items"] | {"type": ["string", "number"]}
@@ -167,6 +179,12 @@ class _SchemaWithMeanings(GenerateJsonSchema):
         return described
 
 
+def _of_plugin(key: str, built_in: list[str]) -> dict[str, Any]:
+    """An entry that names a plug-in, whose keys no schema can know."""
+    name = {"type": "string", "not": {"enum": built_in}}
+    return {"type": "object", "properties": {key: name}, "required": [key]}
+
+
 def study_schema() -> dict[str, Any]:
     kinds: list[Any] = [
         Epidemic,
@@ -179,11 +197,14 @@ def study_schema() -> dict[str, Any]:
     definitions = _loosened(combined["$defs"])
     definitions["Selector"]["type"] = ["object", "integer"]
     definitions["Drawing"]["properties"]["times"]["anyOf"] += [{"const": "end"}, {"type": "number"}]
+    definitions["Isolation"] = {
+        "anyOf": [definitions["Isolation"], {"type": "number"}, {"$ref": "#/$defs/Distribution"}]
+    }
     definitions["Prior"]["type"] = ["object", "array"]
     definitions["NodeTableOptions"]["type"] = ["object", "string"]
     definitions["ByAge"]["type"] = ["object", "number", "string"]
     # A dotted sweep may supply any of their keys.
-    for name in ("Seasonality", "Persistence", "Vectors", "Distribution", "Campaign"):
+    for name in ("Seasonality", "Persistence", "Vectors", "Distribution", "Campaign", "Rewiring"):
         del definitions[name]["required"]
 
     def entry(*models: type[Options], **fixed: Any) -> dict[str, Any]:
@@ -192,6 +213,7 @@ def study_schema() -> dict[str, Any]:
         for kind in models:
             for name in definitions[kind.__name__]["properties"]:
                 properties[name] = {"$ref": f"#/$defs/{kind.__name__}/properties/{name}"}
+            properties |= {alias: properties[key] for alias, key in kind.all_aliases().items()}
         properties |= fixed
         return {
             "type": "object",
@@ -206,26 +228,30 @@ def study_schema() -> dict[str, Any]:
             "properties": {k: {"anyOf": [v, cell]} for k, v in form["properties"].items()}
         }
 
-    processes: list[type[Options]] = [Compartments, *map(process_kind, PROCESSES)]
+    processes: list[type[Options]] = [Compartments, *map(process_kind, PROCESSES.built_in)]
     sections = {
         "networks": [
             entry(NetworkEntry, ReadOptions, file={}),
             entry(NetworkEntry, DatasetOptions, dataset={}),
+            entry(NetworkEntry, layers={"type": "object"}),
+            _of_plugin("generator", [*GENERATORS.built_in]),
             *(
                 entry(NetworkEntry, kind, generator={"const": name})
-                for name, kind in GENERATORS.items()
+                for name, kind in GENERATORS.built_in.items()
             ),
         ],
-        "simulations": [entry(SimulationEntry, kind) for kind in processes],
+        "simulations": [entry(SimulationEntry, kind) for kind in processes]
+        + [_of_plugin("model", [*PROCESSES.built_in, *BUILT_IN])],
         "rankings": [entry(RankingEntry, Spreading)],
-        "mean_field": [with_cells(entry(*CLOSURES.values(), Epidemic, MeanFieldEntry))],
+        "mean_field": [with_cells(entry(*CLOSURES.built_in.values(), Epidemic, MeanFieldEntry))],
         "fits": [
-            with_cells(entry(*CLOSURES.values(), Epidemic, Observation, FitEntry, Search)),
+            with_cells(entry(*CLOSURES.built_in.values(), Epidemic, Observation, FitEntry, Search)),
             entry(Calibration, CalibrationEntry, Scoring, SheetOptions),
         ],
         "figures": [
             {"const": False},
-            *(entry(kind, kind={"const": name}) for name, kind in FIGURES.items()),
+            _of_plugin("kind", [*FIGURES.built_in]),
+            *(entry(kind, kind={"const": name}) for name, kind in FIGURES.built_in.items()),
         ],
     }
     top = definitions.pop("Study")

@@ -1,4 +1,4 @@
-"""From the links of a marked file to a Network: direction, weights, times and kinds.
+"""From the links of a marked file to a Network: direction, weights, times and layers.
 
 Links are undirected unless the option `directed` is true; then those that the file calls undirected
 go both ways. Weights are the link attribute `weight`, or else `value`, and 1 where a link has none.
@@ -22,7 +22,7 @@ from contagio.io.readers.options import ReadOptions
 from contagio.io.readers.rows import are_mutual
 from contagio.io.tabular.values import to_seconds
 from contagio.networks.assembly import assemble_labelled
-from contagio.networks.layers import WITHOUT_LAYERS
+from contagio.networks.layers import WITHOUT_LAYERS, Layering, coded_layers
 from contagio.networks.names import labelled_by
 from contagio.networks.network import Network
 
@@ -33,6 +33,7 @@ _USUAL_NAMES: dict[str, tuple[str, ...]] = {
     "time": ("time", "timestamp"),
     "duration": ("duration",),
     "kind": ("kind",),
+    "layer": ("layer",),
 }
 
 
@@ -64,7 +65,7 @@ def numbered(count: int, file_size: int, line: int, first: int = 1) -> list[str]
 
 
 def wanted_names(options: ReadOptions) -> dict[str, tuple[str, ...]]:
-    """For the weight, time and kind, the link attributes that may hold it, the best first."""
+    """For the weight, time and layer, the link attributes that may hold it, the best first."""
     if options.columns is None:
         return _USUAL_NAMES
     if isinstance(options.columns, dict):
@@ -163,13 +164,16 @@ def _durations(links: Links, time_name: str, options: ReadOptions) -> tuple[Floa
     return durations, name
 
 
-def _kinds(links: Links, options: ReadOptions) -> tuple[Array | None, str]:
-    if (name := _attribute_for("kind", links, options)) is None:
-        return None, ""
-    kinds = ["" if kind is None else str(kind).strip() for kind in links.attributes[name]]
-    if not all(kinds):
-        raise links.error(kinds.index(""), f"this link has no '{name}'. {WITHOUT_LAYERS}")
-    return np.array(kinds, object), name
+def _layers(links: Links, options: ReadOptions) -> tuple[Layering | None, str]:
+    for role in ("kind", "layer"):
+        if (name := _attribute_for(role, links, options)) is None:
+            continue
+        layers = ["" if each is None else str(each).strip() for each in links.attributes[name]]
+        if all(layers):
+            return coded_layers(layers, role), name
+        if role == "kind" or options.columns:
+            raise links.error(layers.index(""), f"this link has no '{name}'. {WITHOUT_LAYERS}")
+    return None, ""
 
 
 def _direction(one_way: Array, directed: bool) -> str:
@@ -205,15 +209,17 @@ def to_network(
     summary = [f"{format_name}, {_direction(links.one_way, bool(options.directed))}"]
     summary.append("no weights" if weights is None else f"weights from '{weight_name}'")
     rows, times = contacts or (np.arange(len(links.sources)), None)
+    weighs_contacts = len(rows) == len(links.sources)
     if contacts:
         summary.append(f"contact times from '{time_name}'" if time_name else "contact times")
         if weights is not None:
             weights = weights / np.bincount(rows)
     durations, duration_name = _durations(links, time_name, options) if contacts else (None, "")
     summary += [] if durations is None else ["each with its duration"]
-    kinds, kind_name = _kinds(links, options)
-    summary += [f"kinds from '{kind_name}'"] * bool(kind_name)
-    used = weight_name, time_name, duration_name, kind_name
+    layers, layer_name = _layers(links, options)
+    if layers:
+        summary.append(f"layers from '{layer_name}'")
+    used = weight_name, time_name, duration_name, layer_name
     if unused := [name for name in links.attributes if name not in used]:
         remarks.append(f"link attributes not used: {listing(unused)}")
     if attributes:
@@ -236,7 +242,8 @@ def to_network(
         times=times,
         durations=None if durations is None else durations / options.time_unit,
         zero_weights=options.zero_weights,
-        kinds=None if kinds is None else kinds[rows],
+        layers=layers and layers._replace(codes=layers.codes[rows]),
+        weighs_contacts=weighs_contacts,
     )
     merged = [] if weights is None else _merged_weights(network, weights)
     # An undirected link is stored as two arcs already.

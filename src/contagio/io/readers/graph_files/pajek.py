@@ -1,10 +1,10 @@
 """Pajek networks and projects.
 
 A node is its number, and its name is the attribute `label`. *Arcs, *Edges, their lists and *Matrix
-may follow each other, and all relations are joined; they become kinds if `columns` has `kind`. In a
-two-mode network the attribute `mode` is 1 or 2. A link with times, such as [1-3,7-*], has a contact
-at each whole time in them, where * is the latest in the file. Of a project's networks the first is
-read, and each *Partition and *Vector that can only be of its vertices becomes an attribute.
+may follow each other, and all relations are joined; they become layers if `columns` has `layer`.
+In a two-mode network the attribute `mode` is 1 or 2. A link with times, such as [1-3,7-*], has a
+contact at each whole time in them, where * is the latest in the file. Of a project's networks the
+first is read, and each *Partition and *Vector that can only be of its vertices is an attribute.
 """
 
 import re
@@ -139,7 +139,9 @@ class _Reader:
         self.collector = Collector(options)
         self._intervals: list[tuple[int, int, int | None]] = []
         self._latest = 0
-        self._keeps_kinds = "kind" in (options.columns or ())
+        self._layer_role = next(
+            (r for r in ("kind", "layer") if r in (options.columns or ())), None
+        )
         self._names = {"label", "mode"}
         if len(sections) < 2 or sections[1].kind != "vertices":
             raise at_line(sections[0].line, "a network opens with *Vertices")
@@ -157,13 +159,13 @@ class _Reader:
                 self._add_links(section)
             else:
                 raise at_line(section.line, f"the section *{section.kind.title()} is not read")
-        if len(self._relations) > 1 and not self._keeps_kinds:
+        if len(self._relations) > 1 and not self._layer_role:
             self.collector.notes.append(f"relations joined: {len(self._relations):,}")
 
     def _kind(self, relation: str) -> dict[str, Any]:
-        """A relation's name, or else its number. Relations often overlap, as kinds may not."""
+        """A relation's name, or else its number."""
         kind = self._relations.get(relation) or relation
-        return {"kind": kind} if kind and self._keeps_kinds else {}
+        return {self._layer_role: kind} if kind and self._layer_role else {}
 
     def _add_vertices(self, section: _Section, file_size: int) -> None:
         sizes = re.split("[%#]", section.title)[0].split()

@@ -1,0 +1,95 @@
+"""Isolation and leaky protection: flags beside the compartment, which thin a link's attempts."""
+
+import math
+
+import numpy as np
+
+from contagio.base.arrays import Floats, Ints
+from contagio.base.kernels import inlined, tight_kernel
+from contagio.engine.rules.layout import EXPIRIES, FREE_FROM, PROTECTION, Ledger
+
+# In FREE_FROM: the node is in `flagged`, and has not been isolated.
+_LISTED = -1.0
+
+
+@inlined
+def _note_flagged(ledger: Ledger, node: int) -> None:
+    flags = ledger.flags[np.uint64(node)]
+    if flags[FREE_FROM] == 0:
+        status = ledger.status[0]
+        ledger.flagged[np.uint64(status.flagged)] = node
+        status.flagged += 1
+        flags[FREE_FROM] = _LISTED
+
+
+@inlined
+def isolate(ledger: Ledger, node: int, kind: int, duration: float, until: float) -> None:
+    _note_flagged(ledger, node)
+    flags, status = ledger.flags[np.uint64(node)], ledger.status[0]
+    expiry = status.now + duration
+    if duration:
+        added = min(expiry, until) - max(status.now, flags[FREE_FROM])
+        ledger.totals[np.uint64(status.run)].time_isolated += max(added, 0.0)
+        flags[FREE_FROM] = max(flags[FREE_FROM], expiry)
+        flags[EXPIRIES + kind] = max(flags[EXPIRIES + kind], expiry)
+
+
+@tight_kernel
+def isolate_all(ledger: Ledger, nodes: Ints, kind: int, duration: float, until: float) -> None:
+    for node in nodes:
+        isolate(ledger, node, kind, duration, until)
+    ledger.totals[ledger.status[0].run].isolations += len(nodes)
+
+
+@inlined
+def protect(ledger: Ledger, node: int, efficacy: float) -> None:
+    _note_flagged(ledger, node)
+    flags = ledger.flags[np.uint64(node)]
+    flags[PROTECTION] = 1 - (1 - flags[PROTECTION]) * (1 - efficacy)
+
+
+@inlined
+def clear_for_newborn(ledger: Ledger, node: int, until: float) -> None:
+    flags, status = ledger.flags[np.uint64(node)], ledger.status[0]
+    if flags[FREE_FROM] != 0:
+        unserved = max(min(flags[FREE_FROM], until) - status.now, 0.0)
+        ledger.totals[status.run].time_isolated -= unserved
+        for column in range(len(flags)):
+            flags[column] = 0
+        flags[FREE_FROM] = _LISTED
+
+
+@inlined
+def clear_all(ledger: Ledger) -> None:
+    status = ledger.status[0]
+    for at in range(status.flagged):
+        for column in range(ledger.flags.shape[1]):
+            ledger.flags[ledger.flagged[at], column] = 0
+    status.flagged = 0
+
+
+@inlined
+def _leak(flags: Floats, leaks: Floats, layer: np.uint64, time: float) -> tuple[float, float]:
+    leak, closed_until = 1.0, 0.0
+    if time <= flags[FREE_FROM]:
+        for kind in range(len(leaks)):
+            if time <= flags[EXPIRIES + kind]:
+                leak = min(leak, leaks[kind, layer])
+                if leaks[kind, layer] == 0:
+                    closed_until = max(closed_until, flags[EXPIRIES + kind])
+    return leak, closed_until
+
+
+@inlined
+def openness(
+    ledger: Ledger, leaks: Floats, source: int, target: int, layer: np.uint64, time: float
+) -> tuple[float, float]:
+    """The share of its rate that the flags leave a link, and until when they close it wholly."""
+    if not ledger.status[0].flagged:
+        return 1.0, 0.0
+    receiving = ledger.flags[np.uint64(target)]
+    if receiving[PROTECTION] == 1:
+        return 0.0, math.inf
+    out, one_end = _leak(ledger.flags[np.uint64(source)], leaks, layer, time)
+    into, other_end = _leak(receiving, leaks, layer, time)
+    return out * into * (1 - receiving[PROTECTION]), max(one_end, other_end)

@@ -1,0 +1,143 @@
+"""The arrays of the loop with rules. An intervention is a row of `Rules.table`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from contagio.base.arrays import Array, Floats, Ints
+from contagio.engine.layout import DEATH, record
+
+# The one kind of event that runs the table. It has the row in `source` and its purpose in `arc`.
+RULE_EVENT = DEATH - 3
+OPEN, ROUND, CLOSE, FADE, FIRE, REACH, TRACE, QUARANTINE, APPLY, WATCH, SETTLE = range(11)
+# At one moment: a step's changes, then the rules' events, then their conditions and actions.
+APPLY_RANK, RULE_RANK, SETTLE_RANK = 0.5, 1.0, 1.5
+# A rule's phase.
+IDLE, WAITING, ACTIVE, OVER = range(4)
+# Why a node changes.
+NATURAL, PLACED, FORCED, DIED = range(4)
+# Why the loop has returned to Python.
+CARRY_ON, CALLBACK, LOG_FULL, ENDLESS = range(4)
+# The columns of `Rules.waits` and of `Rules.selections`.
+DELAY, ISOLATION, TRACING_DELAY, QUARANTINE_LENGTH = range(4)
+VACCINEES, MOVED, CHOSEN = range(3)
+# The columns of `Ledger.flags`. An expiry follows for each kind of isolation.
+FREE_FROM, PROTECTION, EXPIRIES = range(3)
+NONE = -1
+# In a condition's `counted`, the bit for infections so far.
+INFECTIONS_BIT = 63
+
+# Its conditions are when:when_end and until:until_end. `entering` and `movable` have a bit for each
+# compartment. `isolation` and `quarantine` are kinds of isolation; `efficacies`, `filter` and
+# `line` are rows of the arrays of those names. Each may be NONE.
+RULE = record(
+    f8="at last_time period pulse every probability coverage efficacy look_back",
+    u8="key vaccine_key entering movable",
+    i8="capacity",
+    i4="when when_end until until_end to isolation quarantine efficacies filter line",
+    b1="on_entering on_infection lasting vaccinates leaky only_vaccinates moves picks calls "
+    "acts_on_all traces_at_once",
+)
+CONDITION = record(f8="above below", u8="counted")
+WAIT = record(f8="scale shape", i4="family")
+# `pace` is about the most attempts that a link makes during one infection.
+RULE_SETTINGS = record(
+    f8="until step pace profile_peak profile_end profile_scale profile_shape profile_log_peak",
+    u8="partners",
+    i8="profile_family nodes",
+    b1="stepped one_way_streams has_profile has_deaths",
+)
+
+# `period` counts a rule's periods in force, and tells stale events. `effects` counts the firings
+# whose lasting effect holds, and `reached` those who were offered a dose.
+RULE_STATE = record(
+    f8="opens closes in_force_since day",
+    i8="phase period due effects started firings rounds reached traced",
+    b1="armed in_force",
+)
+# `version` tells stale events. `laps` counts forced moves, and `redraws` those since it entered.
+VISIT = record(f8="entered infected_at", i4="version redraws laps lives")
+MOVE = record(i4="node source", u1="new cause")
+TOTALS = record(f8="time_isolated", i8="doses isolations quarantines rewirings")
+PERIOD = record(f8="start end", i8="replicate rule")
+# Moves next_move:released are due; those up to `requested` wait for the end of the step.
+STATUS = record(
+    f8="now moment",
+    i8="run replicate setting burst interrupt next_move released requested redraws restarts "
+    "firing firing_node stage flagged logged stamp spins",
+    b1="settling settle_pending",
+)
+
+
+class Rules(NamedTuple):
+    """What all replicates share. A setting is one combination of the values that `set` gives."""
+
+    settings: Array
+    table: Array
+    conditions: Array
+    waits: Array
+    selections: Array
+    pools: Ints
+    factors: Floats  # By rule and layer.
+    tracing_chances: Floats  # By rule and layer.
+    leaks: Floats  # By kind of isolation and layer.
+    efficacies: Floats
+    filters: Array
+    setting_terms: Ints  # By rule and group of parameters: what it adds to the setting's number.
+    start_counts: Ints
+
+
+class Rates(NamedTuple):
+    """By setting and class of node; a class has the same value of every attribute that is used."""
+
+    classes: Ints  # Empty where all nodes are of one.
+    on_links: Floats  # Then by transition and layer.
+    durations: Array  # Then by transition.
+    cumulative_shares: Floats  # Then by outcome.
+    import_shares: Floats  # By setting alone: the rate of imports over its highest.
+    profile_times: Floats
+    profile_factors: Floats  # Over the highest.
+    flat_pieces: Array  # Time without seasons.
+
+
+class Ledger(NamedTuple):
+    """What one thread changes. A replicate resets only what it touched."""
+
+    status: Array
+    rules: Array
+    counts: Ints
+    watched: Ints  # The count behind each condition.
+    scale: Floats  # The factor on transmission in each layer.
+    bound: Floats  # The factor that pending attempts were drawn with.
+    called_factors: Floats  # By rule and layer: those that its callback has set.
+    visits: Array
+    flags: Floats
+    flagged: Ints
+    moves: Array
+    chosen: Ints
+    restarts: Ints
+    lines: Ints  # For each roll-out: the two arrays of its shuffle.
+    totals: Array
+    periods: Array
+
+
+def new_ledger(rules: Rules) -> Ledger:
+    nodes, layers = int(rules.settings["nodes"][0]), rules.factors.shape[1]
+    return Ledger(
+        status=np.zeros(1, STATUS),
+        rules=np.zeros(len(rules.table), RULE_STATE),
+        counts=rules.start_counts.copy(),
+        watched=np.zeros(len(rules.conditions), np.int64),
+        scale=np.ones(layers),
+        bound=np.ones(layers),
+        called_factors=np.ones(rules.factors.shape),
+        visits=np.zeros(nodes, VISIT),
+        flags=np.zeros((nodes, EXPIRIES + len(rules.leaks))),
+        flagged=np.empty(nodes, np.int32),
+        moves=np.zeros(nodes, MOVE),
+        chosen=np.empty(nodes, np.int32),
+        restarts=np.zeros(3, np.int32),
+        lines=np.zeros((int((rules.table["line"] != NONE).sum()), 2, nodes), np.int32),
+        totals=np.zeros(0, TOTALS),
+        periods=np.zeros(4096 + 4 * len(rules.table), PERIOD),
+    )

@@ -1,0 +1,463 @@
+"""The event loop with rules. It emits the same stream of changes as the plain one.
+
+An event only asks for a node's move. In steps, the moves wait for the step's end, so that the whole
+step is decided from the state at its start; a node keeps the first that it is asked for.
+"""
+
+import math
+
+import numpy as np
+
+from contagio.base.arrays import Array
+from contagio.base.draws import bits, pair, undo_shuffle, uniform
+from contagio.base.kernels import inlined, int64, outlined, prefetch, seldom, tight_kernel
+from contagio.engine.external_events import begin_replicate, external_change
+from contagio.engine.hazards import just_after
+from contagio.engine.layout import (
+    DEATH,
+    ENTER,
+    EVER_INFECTED,
+    IMPORT,
+    NOBODY,
+    Setup,
+    Workspace,
+    changed_in_step,
+)
+from contagio.engine.loop import end_replicate, move_node
+from contagio.engine.queue import LOOK_AHEAD, Queue, has_room, pop
+from contagio.engine.rules.actions import act_on_node, perform, request_move, ticket_of
+from contagio.engine.rules.flags import clear_all, clear_for_newborn
+from contagio.engine.rules.layout import (
+    APPLY,
+    APPLY_RANK,
+    CARRY_ON,
+    DELAY,
+    DIED,
+    FIRE,
+    FORCED,
+    IDLE,
+    INFECTIONS_BIT,
+    NATURAL,
+    NONE,
+    PLACED,
+    RULE_EVENT,
+    SETTLE,
+    TRACE,
+    WATCH,
+    Ledger,
+    Rates,
+    Rules,
+)
+from contagio.engine.rules.links import NO_ARC, Links, layer_of, name_of, restore_links, rewire
+from contagio.engine.rules.transitions import (
+    attempt_links,
+    chance_of_success,
+    draw_exit,
+    draw_outcome,
+    link_key,
+    visit_name,
+)
+from contagio.engine.rules.triggers import (
+    ask_to_settle,
+    draw_wait,
+    is_open,
+    keep_time,
+    log_period,
+    push_event,
+    rule_key,
+    schedule,
+    set_off,
+    settle,
+    start_firing,
+)
+
+
+@tight_kernel
+def advance_with_rules(
+    rules: Rules,
+    rates: Rates,
+    ledger: Ledger,
+    links: Links,
+    setup: Setup,
+    work: Workspace,
+    queue: Queue,
+    changes: Array,
+) -> int:
+    """Like the plain `advance`. It also returns when `status.interrupt` asks for Python."""
+    status, progress, written = ledger.status[0], work.progress[0], 0
+    while written < len(changes) and status.interrupt == CARRY_ON and has_room(queue, status.burst):
+        # Whose links are to be tried: all of them for each transition, or just one again.
+        node, kind, arc, attempt, start = NOBODY, NONE, NO_ARC, 0, status.now
+        if status.next_move < status.released:
+            node = _make_move(rules, ledger, setup, work, queue, changes[np.uint64(written)])
+            written += 1
+        elif status.firing != NONE:
+            perform(rules, ledger, setup, work, queue)
+        elif status.settling:
+            settle(rules, ledger, queue, progress.touched)
+        elif status.restarts or status.redraws:
+            node = _next_to_redraw(ledger, setup, work)
+        elif queue.cursor[0].pending:
+            time, kind, target, node, arc, version, attempt = pop(queue)
+            _prefetch_coming(ledger, links, setup, work, queue)
+            start = math.inf
+            if kind == RULE_EVENT:
+                _rule_event(
+                    rules,
+                    rates,
+                    ledger,
+                    links,
+                    setup,
+                    queue,
+                    time,
+                    arc,
+                    node,
+                    target,
+                    version,
+                    attempt,
+                )
+            elif kind < 0:
+                _external_event(rates, ledger, setup, work, queue, time, kind, target, arc)
+            elif ledger.visits[np.uint64(target if node == NOBODY else node)].version == version:
+                start = _transition(
+                    rules,
+                    rates,
+                    ledger,
+                    links,
+                    setup,
+                    work,
+                    queue,
+                    time,
+                    kind,
+                    target,
+                    node,
+                    arc,
+                    attempt,
+                )
+            node, attempt = node if start < math.inf else NOBODY, attempt + 1
+        elif progress.running:
+            _end(rules, ledger, links, setup, work, changes[np.uint64(written)])
+            written += 1
+        elif progress.replicate < progress.stop:
+            _begin(rules, ledger, setup, work, queue)
+        else:
+            break
+        if node != NOBODY:
+            first, stop = kind, kind + 1
+            if kind == NONE:
+                draw_exit(rules, rates, ledger, setup, work, queue, node)
+                row = setup.compartments[work.state[np.uint64(node)]]
+                first, stop = row.causes, row.causes_end
+            for cause in range(first, stop):
+                attempt_links(
+                    rules,
+                    rates,
+                    ledger,
+                    links,
+                    setup,
+                    work,
+                    queue,
+                    cause,
+                    node,
+                    arc,
+                    attempt,
+                    start,
+                )
+    return written
+
+
+@inlined
+def _prefetch_coming(
+    ledger: Ledger, links: Links, setup: Setup, work: Workspace, queue: Queue
+) -> None:
+    head, flags = np.uint64(queue.cursor[0].head), ledger.flags
+    far = queue.due[head + np.uint64(LOOK_AHEAD)]
+    prefetch(work.state, far.node)
+    prefetch(setup.offsets, far.node)
+    prefetch(links.layers, far.arc)
+    prefetch(setup.link_names, far.arc)
+    for node in (far.node, far.source):
+        prefetch(work.nodes, node)
+        prefetch(ledger.visits, node)
+        prefetch(flags, node * ledger.flags.shape[1])
+    near = queue.due[head + np.uint64(LOOK_AHEAD // 2)]
+    first = setup.offsets[np.uint64(min(max(near.node, 0), len(work.state)))]
+    prefetch(setup.neighbours, first)
+    prefetch(setup.link_names, first)
+    prefetch(links.layers, first)
+
+
+@inlined
+def _bit(word: np.uint64, position: int) -> int:
+    return int64((word >> np.uint64(position)) & np.uint64(1))
+
+
+@inlined
+def _make_move(
+    rules: Rules, ledger: Ledger, setup: Setup, work: Workspace, queue: Queue, change: Array
+) -> int:
+    status = ledger.status[0]
+    move, now = ledger.moves[np.uint64(status.next_move)], status.now
+    node, new, cause = int64(move.node), int64(move.new), move.cause
+    status.next_move += 1
+    if status.next_move == status.requested:
+        status.next_move = status.released = status.requested = 0
+    visit, old = ledger.visits[np.uint64(node)], int64(work.state[np.uint64(node)])
+    change["time"], change["node"], change["source"] = now, node, move.source
+    change["old"], change["new"] = old, new
+    change["first_infection"] = move_node(setup, work, node, new, now, cause == PLACED)
+    is_infected = setup.compartments[np.uint64(new)].infected
+    is_new_case = is_infected and not setup.compartments[np.uint64(old)].infected
+    visit.entered, visit.redraws = now, 0
+    visit.infected_at = now if is_new_case else visit.infected_at
+    visit.laps += cause == FORCED
+    if cause == DIED:
+        visit.lives += 1
+        clear_for_newborn(ledger, node, rules.settings[0].until)
+    ledger.counts[np.uint64(old)] -= 1
+    ledger.counts[np.uint64(new)] += 1
+    ledger.counts[len(ledger.counts) - 1] += is_new_case
+    for at in range(len(rules.conditions)):
+        condition, before = rules.conditions[at], ledger.watched[at]
+        after = before + _bit(condition.counted, new) - _bit(condition.counted, old)
+        after += is_new_case * _bit(condition.counted, INFECTIONS_BIT)
+        ledger.watched[at] = after
+        if (condition.above < before < condition.below) != (
+            condition.above < after < condition.below
+        ):
+            ask_to_settle(rules.settings, ledger.status, queue)
+    is_case = is_new_case or (is_infected and cause == PLACED)
+    for row in range(len(rules.table)):
+        rule = rules.table[row]
+        if not (_bit(rule.entering, new) or (rule.on_infection and is_case)):
+            continue
+        if is_open(ledger, row) and (rule.filter == NONE or rules.filters[rule.filter, node]):
+            key = bits(
+                bits(bits(rule_key(rules, ledger, row), -1), visit_name(rules, ledger, work, node)),
+                new,
+            )
+            if uniform(key, 0) < rule.probability:
+                time = now + draw_wait(rules, row, DELAY, key)
+                schedule(rules.settings, queue, time, FIRE, row, node, ticket_of(key), visit.lives)
+    return node
+
+
+@inlined
+def _next_to_redraw(ledger: Ledger, setup: Setup, work: Workspace) -> int:
+    """Nobody, if that node has nothing to draw. After a rewiring, only links need it."""
+    status = ledger.status[0]
+    if status.restarts:
+        status.restarts -= 1
+        node = int64(ledger.restarts[status.restarts])
+        row = setup.compartments[work.state[node]]
+        has_draws = row.causes_end > row.causes
+    else:
+        status.redraws -= 1
+        node = int64(work.touched[status.redraws])
+        row = setup.compartments[work.state[node]]
+        has_draws = row.causes_end > row.exits
+    if not has_draws:
+        return NOBODY
+    ledger.visits[node].redraws += 1
+    return node
+
+
+@inlined
+def _ask(
+    ledger: Ledger,
+    setup: Setup,
+    work: Workspace,
+    queue: Queue,
+    node: int,
+    new: int,
+    source: int,
+    cause: int,
+    now: float,
+) -> None:
+    status = ledger.status[0]
+    request_move(ledger, node, new, source, cause)
+    if cause == PLACED or not setup.settings[0].stepped:
+        status.now, status.released = now, status.requested
+        return
+    record, none = work.nodes[np.uint64(node)], int64(NOBODY)
+    record.step = record.step & EVER_INFECTED | int64(now) & (EVER_INFECTED - 1)
+    if status.requested == 1:
+        push_event(queue, just_after(now, APPLY_RANK), int64(APPLY), none, none, none, none)
+
+
+@outlined
+def _external_event(
+    rates: Rates,
+    ledger: Ledger,
+    setup: Setup,
+    work: Workspace,
+    queue: Queue,
+    time: float,
+    kind: int,
+    node: int,
+    detail: int,
+) -> None:
+    seldom()
+    settings, status = setup.settings[0], ledger.status[0]
+    now = max(np.ceil(time) if settings.stepped else time, 0.0)
+    node, new = external_change(setup, work, queue, kind, node, detail, now)
+    if kind == IMPORT:
+        key = bits(bits(settings.import_key, status.replicate), detail)
+        node = node if uniform(key, -1) < rates.import_shares[status.setting] else NOBODY
+    if node != NOBODY:
+        cause = PLACED if kind == ENTER else DIED if kind == DEATH else NATURAL
+        _ask(ledger, setup, work, queue, node, new, int64(NOBODY), cause, now)
+
+
+@inlined
+def _transition(
+    rules: Rules,
+    rates: Rates,
+    ledger: Ledger,
+    links: Links,
+    setup: Setup,
+    work: Workspace,
+    queue: Queue,
+    time: float,
+    kind: int,
+    node: int,
+    source: int,
+    arc: int,
+    attempt: int,
+) -> float:
+    """Returns the time from which its link tries again, which is infinite if it does not."""
+    transition, state = setup.transitions[np.uint64(kind)], int64(work.state[np.uint64(node)])
+    now = np.ceil(time) if setup.settings[0].stepped else time
+    is_due = state == transition.source
+    is_due = is_due and (transition.rewires or not changed_in_step(setup, work, node, now))
+    if not is_due and setup.compartments[np.uint64(state)].sheltered:
+        now = max(now, work.nodes[np.uint64(node)].leaves)
+    if is_due and source != NOBODY:
+        name = pair(name_of(setup.link_names, links, arc), attempt)
+        key = bits(link_key(rules, ledger, work, kind, source), name)
+        if transition.rewires:
+            return (
+                math.inf
+                if _rewire(rules, ledger, links, work, time, node, source, arc, key)
+                else now
+            )
+        layer = layer_of(links, arc)
+        chance, again = chance_of_success(
+            rules, rates, ledger, setup, kind, source, node, layer, time
+        )
+        if chance < 1 and uniform(key, 0) >= chance:
+            return again
+    if is_due:
+        state = draw_outcome(rules, rates, ledger, setup, work, kind, node)
+        _ask(ledger, setup, work, queue, node, state, source, int64(NATURAL), now)
+    return now if source != NOBODY and _bit(transition.reachable, state) else math.inf
+
+
+@inlined
+def _rewire(
+    rules: Rules,
+    ledger: Ledger,
+    links: Links,
+    work: Workspace,
+    time: float,
+    node: int,
+    dropped: int,
+    arc: int,
+    key: np.uint64,
+) -> bool:
+    """Even in steps, a link moves at once. All three nodes then try their links anew."""
+    partner = rewire(links, work.state, rules.settings[0].partners, dropped, arc, key)
+    if partner == NOBODY:
+        return False
+    status = ledger.status[0]
+    ledger.totals[status.run].rewirings += 1
+    ledger.restarts[0], ledger.restarts[1], ledger.restarts[2] = node, dropped, partner
+    status.now, status.restarts = time, 3
+    status.burst = max(
+        status.burst, len(work.keys) * links.lists[partner].length + len(rules.table) + 4
+    )
+    return True
+
+
+@inlined
+def _rule_event(
+    rules: Rules,
+    rates: Rates,
+    ledger: Ledger,
+    links: Links,
+    setup: Setup,
+    queue: Queue,
+    time: float,
+    purpose: int,
+    row: int,
+    node: int,
+    ticket: int,
+    lives: int,
+) -> None:
+    status = ledger.status[0]
+    # The event lies a few rounding errors after the moment that it is meant for.
+    whole = np.floor(time) if rules.settings[0].stepped else 0.0
+    status.now = whole if time <= just_after(whole, 4) else time
+    if purpose == APPLY:
+        status.released = status.requested
+    elif purpose == WATCH:
+        ask_to_settle(rules.settings, ledger.status, queue)
+    elif purpose == SETTLE:
+        status.settling, status.settle_pending = True, False
+    elif purpose < FIRE:
+        keep_time(rules, ledger, queue, purpose, row, ticket)
+    else:
+        if purpose == TRACE or ledger.visits[np.uint64(node)].lives == lives:
+            act_on_node(rules, rates, ledger, links, setup, queue, purpose, row, node, ticket)
+        if purpose == FIRE and rules.table[np.uint64(row)].acts_on_all:
+            start_firing(rules, ledger, row, node)
+
+
+@outlined
+def _begin(rules: Rules, ledger: Ledger, setup: Setup, work: Workspace, queue: Queue) -> None:
+    seldom()
+    status = ledger.status[0]
+    begin_replicate(setup, work, queue)
+    status.replicate, status.now, status.moment = work.progress[0].replicate, 0.0, 0.0
+    status.setting = status.spins = 0
+    for at in range(len(ledger.counts)):
+        ledger.counts[at] = rules.start_counts[at]
+    for at in range(len(rules.conditions)):
+        ledger.watched[at] = 0
+        for compartment in range(len(setup.compartments)):
+            ledger.watched[at] += (
+                _bit(rules.conditions[at].counted, compartment) * ledger.counts[compartment]
+            )
+    for layer in range(len(ledger.scale)):
+        ledger.scale[layer] = ledger.bound[layer] = 1.0
+        for row in range(len(rules.table)):
+            ledger.called_factors[row, layer] = 1.0
+    for row in range(len(rules.table)):
+        rule, own = rules.table[row], ledger.rules[row]
+        own.phase, own.armed, own.day = IDLE, True, -1.0
+        own.period = own.due = own.effects = own.firings = own.reached = 0
+        if rule.when_end > rule.when:
+            schedule(rules.settings, queue, rule.at, WATCH, row, NOBODY, 0, 0)
+        else:
+            set_off(rules, ledger, queue, row, rule.at)
+
+
+@outlined
+def _end(
+    rules: Rules, ledger: Ledger, links: Links, setup: Setup, work: Workspace, change: Array
+) -> None:
+    seldom()
+    status = ledger.status[0]
+    status.now = rules.settings[0].until
+    for row in range(len(rules.table)):
+        log_period(ledger, row, False)
+        line = rules.table[row].line
+        if line != NONE:
+            undo_shuffle(ledger.rules[row].reached, ledger.lines[line, 0], ledger.lines[line, 1])
+    for node in work.touched[: work.progress[0].touched]:
+        visit = ledger.visits[node]
+        visit.infected_at, visit.laps, visit.lives = 0.0, 0, 0
+    clear_all(ledger)
+    restore_links(links, status.run, ledger.totals[status.run].rewirings > 0)
+    end_replicate(setup, work, change)
+    status.run += 1

@@ -1,0 +1,131 @@
+"""Driving the loop with rules from Python, which it returns to for callbacks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from contagio.base.arrays import Array
+from contagio.base.errors import InputError, under
+from contagio.base.streams import stream
+from contagio.base.user_functions import call_users
+from contagio.engine.layout import Setup, Workspace
+from contagio.engine.queue import Queue
+from contagio.engine.rules import layout
+from contagio.engine.rules.callbacks import State
+from contagio.engine.rules.layout import NONE, Rates, Rules, new_ledger
+from contagio.engine.rules.links import Links, build_links, own_copy
+from contagio.engine.rules.loop import advance_with_rules
+from contagio.engine.rules.rates import build_rates
+from contagio.engine.rules.table import RuleTable
+from contagio.models.epidemic import Epidemic
+from contagio.networks.layers import by_layer
+from contagio.networks.network import Network
+
+# After so many callbacks, the caller may look whether the run was cancelled.
+_CALLS_AT_ONCE = 100
+
+
+class RuledEpidemic(NamedTuple):
+    """What all threads share."""
+
+    epidemic: Epidemic
+    network: Network
+    stream: tuple[int, ...]
+    rules: Rules
+    rates: Rates
+    links: Links
+
+
+def build_rules(
+    epidemic: Epidemic, network: Network, setup: Setup, names: tuple[int, ...], *, rehearsal: bool
+) -> RuledEpidemic:
+    if epidemic.rewiring and network.directed:
+        raise InputError("needs an undirected network; set directed to false", "rewiring")
+    if epidemic.rewiring and 2 * len(setup.neighbours) + network.node_count >= 2**31:
+        raise InputError("takes networks of up to 500 million links", "rewiring")
+    rates, terms = build_rates(epidemic, network)
+    rules = RuleTable(epidemic, network, names, rehearsal=rehearsal).rules(setup, rates, terms)
+    links = build_links(setup, by_layer(network).link_layers, rewired=bool(epidemic.rewiring))
+    return RuledEpidemic(epidemic, network, names, rules, rates, links)
+
+
+class RuleRunner:
+    """One thread's. It is a recorder too, of what the interventions did."""
+
+    def __init__(self, shared: RuledEpidemic, setup: Setup, keeps_links: bool) -> None:
+        self.shared, self.keeps_links = shared, keeps_links
+        self.ledger, self.links = new_ledger(shared.rules), own_copy(shared.links)
+        self.status, table = self.ledger.status[0], shared.rules.table
+        reaches_many = ~table["on_entering"] & (
+            np.maximum(table["isolation"], table["quarantine"]) != NONE
+        )
+        most_links = int(np.diff(setup.offsets).max())
+        self.status["firing"] = NONE
+        self.status["burst"] = (
+            setup.settings["burst"][0]
+            + most_links
+            + 4 * len(table)
+            + len(setup.start_state) * reaches_many.any()
+        )
+
+    def begin(self, replicates: range) -> None:
+        arcs = len(self.links.arcs) if self.keeps_links else 0
+        self.ledger = self.ledger._replace(totals=np.zeros(len(replicates), layout.TOTALS))
+        self.links = self.links._replace(final_heads=np.zeros((len(replicates), arcs), np.int32))
+        self.status["run"] = 0
+        self.periods = [np.zeros(0, layout.PERIOD)]
+        self.states: dict[int, State] = {}
+
+    def read(self, changes: Array) -> None: ...
+
+    def results(self) -> dict[str, Array]:
+        heads = {"final_heads": self.links.final_heads.ravel()} if self.keeps_links else {}
+        return {"totals": self.ledger.totals, "periods": np.concatenate(self.periods)} | heads
+
+    def burst(self) -> int:
+        return int(self.status["burst"])
+
+    def advance(self, setup: Setup, work: Workspace, queue: Queue, changes: Array) -> int:
+        shared, written = self.shared, 0
+        for _ in range(_CALLS_AT_ONCE):
+            written += advance_with_rules(
+                shared.rules,
+                shared.rates,
+                self.ledger,
+                self.links,
+                setup,
+                work,
+                queue,
+                changes[written:],
+            )
+            if self._serve(setup, work) == layout.CARRY_ON:
+                break
+        return written
+
+    def _serve(self, setup: Setup, work: Workspace) -> int:
+        """Do what the loop has returned for, and say what that was."""
+        shared, status = self.shared, self.status
+        if status["logged"]:
+            self.periods.append(self.ledger.periods[: status["logged"]].copy())
+        interrupt, row = status["interrupt"], int(status["firing"])
+        status["logged"], status["interrupt"] = 0, layout.CARRY_ON
+        if interrupt == layout.ENDLESS:
+            time = status["now"] * (shared.epidemic.time_step or 1)
+            problem = f"fires again and again at time {time:g}, as it sets itself or another off"
+            raise InputError(f"{problem}; give it a delay", "interventions", row)
+        if interrupt == layout.CALLBACK:
+            self._call(row, setup, work)
+        return int(interrupt)
+
+    def _call(self, row: int, setup: Setup, work: Workspace) -> None:
+        epidemic, network, names = self.shared[:3]
+        if row not in self.states:
+            self.states[row] = State(epidemic, network, (setup, work, self.ledger, self.links), row)
+        state, replicate = self.states[row], int(self.status["replicate"])
+        if state.replicate != replicate:
+            key = int(self.shared.rules.table["key"][row])
+            state._begin(replicate, stream(names[0], "callback", key, replicate))
+        intervention = epidemic.interventions[row]
+        with under("interventions", row, "call"):
+            call_users(intervention.callback(), state, **intervention.arguments)
+        state._finish()

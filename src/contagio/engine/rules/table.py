@@ -1,0 +1,233 @@
+"""From an epidemic's interventions to the table of rules."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from contagio.base.arrays import Floats, Ints
+from contagio.base.distributions import Distribution
+from contagio.base.errors import under
+from contagio.base.streams import stream_key
+from contagio.engine.layout import FAMILIES, FIXED, SELECTION, Setup, records
+from contagio.engine.rules import layout
+from contagio.engine.rules.layout import NONE, Rates, Rules
+from contagio.engine.rules.profile import profile_tables
+from contagio.engine.setup import Pools, is_one_way, snapped, vaccination_turns
+from contagio.models.definition import IMMUNE
+from contagio.models.epidemic import Epidemic
+from contagio.models.interventions import Intervention, Isolation
+from contagio.models.selectors import Selection, Selector
+from contagio.models.triggers import Threshold
+from contagio.networks.layers import layer_mask
+from contagio.networks.network import Network
+
+
+class RuleTable:
+    """A rehearsal only looks for mistakes, and so skips the ranking of nodes."""
+
+    def __init__(
+        self, epidemic: Epidemic, network: Network, stream: tuple[int, ...], *, rehearsal: bool
+    ) -> None:
+        self.epidemic, self.network, self.stream, self.rehearsal = (
+            epidemic,
+            network,
+            stream,
+            rehearsal,
+        )
+        self.model, self.nodes = epidemic.compartment_model(), network.node_count
+        self.layers = len(network.layer_names) or 1
+        self.conditions: list[dict[str, object]] = []
+        self.pools = Pools(self.nodes)
+        # The first kind of isolation is that of callbacks.
+        called = any(each.call for each in epidemic.interventions)
+        self.leaks: list[tuple[float, ...]] = [(0.0,) * self.layers] if called else []
+        self.efficacies: list[Floats] = []
+        self.filters: list[Ints] = []
+        self.lines, self.alike = 0, Counter[str]()
+
+    def rules(self, setup: Setup, rates: Rates, setting_terms: Ints) -> Rules:
+        interventions = self.epidemic.interventions
+        rows, waits, selections, factors, chances = [], [], [], [], []
+        turns = vaccination_turns(self.epidemic)
+        for at, each in enumerate(interventions):
+            with under("interventions", at):
+                rows.append(self._trigger(each) | self._actions(each, turns.get(at, 0)))
+                waits += self._waits(each)
+                selections += self._selections(each)
+                factors.append(self._by_layer(each.layers, each.scale_transmission, 1))
+                chances.append(self._tracing_chances(each))
+        counts = np.bincount(setup.start_state, minlength=len(self.model.names) + 1)
+        return Rules(
+            settings=records(layout.RULE_SETTINGS, [self._settings(setup, rates)]),
+            table=records(layout.RULE, rows),
+            conditions=records(layout.CONDITION, self.conditions),
+            waits=np.array(waits, layout.WAIT).reshape(-1, 4),
+            selections=records(SELECTION, selections).reshape(-1, 3),
+            pools=self.pools.joined(),
+            factors=np.array(factors, float).reshape(-1, self.layers),
+            tracing_chances=np.array(chances, float).reshape(-1, self.layers),
+            leaks=np.array(self.leaks, float).reshape(-1, self.layers),
+            efficacies=np.array(self.efficacies, float).reshape(-1, self.nodes),
+            filters=np.array(self.filters, bool).reshape(-1, self.nodes),
+            setting_terms=setting_terms,
+            start_counts=counts,
+        )
+
+    def _settings(self, setup: Setup, rates: Rates) -> dict[str, object]:
+        epidemic, model, until = self.epidemic, self.model, float(setup.settings["until"][0])
+        step = epidemic.time_step or 1.0
+        longest = max(
+            (
+                min((each.wait.mean / step for each in model.exits(at)), default=math.inf)
+                for at in range(len(model.names))
+                if model.caused_by(at)
+            ),
+            default=0,
+        )
+        fastest = rates.on_links.max(initial=0) * max(setup.weights.max(initial=1), 1)
+        return profile_tables(epidemic.infectiousness_profile, step)[0] | {
+            "until": until,
+            "step": step,
+            "pace": fastest * min(max(longest, 1 if epidemic.time_step else 0), until, 1e100),
+            "partners": self._mask(epidemic.rewiring.to if epidemic.rewiring else ()),
+            "nodes": self.nodes,
+            "stepped": epidemic.time_step is not None,
+            "one_way_streams": is_one_way(epidemic, model),
+            "has_deaths": model.turnover_rate > 0,
+        }
+
+    def _time(self, time: float) -> float:
+        step = self.epidemic.time_step
+        return float(snapped(np.array(time / step))) if step and time < math.inf else time
+
+    def _mask(self, names: Iterable[str]) -> int:
+        infected = [self.model.names[at] for at in self.model.infected]
+        members = {each for name in names for each in (infected if name == "infected" else [name])}
+        bits = {"infections": layout.INFECTIONS_BIT} | {
+            n: at for at, n in enumerate(self.model.names)
+        }
+        return sum(1 << bits[name] for name in members)
+
+    def _condition(self, key: str, condition: dict[str, Threshold]) -> dict[str, object]:
+        first = len(self.conditions)
+        for name, threshold in condition.items():
+            with under(key, name):
+                above, below = threshold.limits(self.nodes)
+            self.conditions.append({"counted": self._mask([name]), "above": above, "below": below})
+        return {key: first, f"{key}_end": len(self.conditions)}
+
+    def _trigger(self, each: Intervention) -> dict[str, object]:
+        entered = each.on_entering or []
+        # Named by what it does and not by its place, a rule draws alike in scenarios that share it.
+        kind = " ".join([each.actions[0], *sorted(entered)])
+        self.alike[kind] += 1
+        row: dict[str, object] = {
+            name: self._time(getattr(each, name) or 0)
+            for name in ("at", "last_time", "period", "pulse", "every")
+        }
+        for key, condition in each.conditions().items():
+            row |= self._condition(key, condition)
+        return row | {
+            "key": stream_key(*self.stream, "rule", kind, self.alike[kind]),
+            "probability": each.probability,
+            "on_entering": bool(entered),
+            "on_infection": "infected" in entered,
+            "entering": self._mask(name for name in entered if name != "infected"),
+            "filter": self._filter(each.who) if each.who and entered else NONE,
+        }
+
+    def _filter(self, selector: Selector) -> int:
+        with under("who"):
+            chosen = self._select(selector, in_line=False).candidates(self.nodes)
+        self.filters.append(np.bincount(chosen, minlength=self.nodes))
+        return len(self.filters) - 1
+
+    def _actions(self, each: Intervention, turn: int) -> dict[str, object]:
+        names, trace = self.model.names, each.trace
+        is_rolled_out = bool(each.vaccinate and (each.repeats or each.when))
+        self.lines += is_rolled_out
+        efficacy, by_node = each.dose.one_efficacy(), NONE
+        if efficacy is None:
+            self.efficacies.append(np.asarray(each.dose.efficacies(self.network)))
+            by_node = len(self.efficacies) - 1
+        movable = each.source or [name for name in names if name != IMMUNE]
+        return {
+            "lasting": each.has_lasting_effect,
+            "vaccinates": bool(each.vaccinate),
+            "only_vaccinates": is_rolled_out and each.actions == ["vaccinate"],
+            "vaccine_key": stream_key(*self.stream, "vaccinate", turn),
+            "line": self.lines - 1 if is_rolled_out else NONE,
+            "coverage": each.dose.coverage,
+            "efficacy": efficacy or 0,
+            "efficacies": by_node,
+            "leaky": each.dose.leaky,
+            "to": names.index(each.to) if each.to in names else NONE,
+            "moves": bool(each.move),
+            "movable": self._mask(name for name in movable if name != each.to),
+            "isolation": self._kind_of(each.isolate),
+            "quarantine": self._kind_of(trace.quarantine if trace else None),
+            "capacity": min((trace and trace.capacity) or 2**62, 2**62),
+            "look_back": ((trace and trace.look_back) or math.inf) / (self.epidemic.time_step or 1),
+            "traces_at_once": bool(trace)
+            and not isinstance(trace and trace.delay, Distribution)
+            and not {"rewiring", "temporal", "turnover"} & set(self.epidemic.features()),
+            "picks": bool(each.who),
+            "calls": each.call is not None,
+            "acts_on_all": not {*each.actions} <= {"isolate", "trace"},
+        }
+
+    def _by_layer(self, layers: list[str] | None, value: float | None, other: float) -> Floats:
+        return (
+            np.where(layer_mask(self.network, layers), other if value is None else value, other)
+            * 1.0
+        )
+
+    def _kind_of(self, isolation: Isolation | None) -> int:
+        if isolation is None:
+            return NONE
+        leaks = tuple(self._by_layer(isolation.layers, isolation.leak, 1))
+        if leaks not in self.leaks:
+            self.leaks.append(leaks)
+        return self.leaks.index(leaks)
+
+    def _tracing_chances(self, each: Intervention) -> Floats:
+        if not each.trace:
+            return np.zeros(self.layers)
+        given = each.trace.probability
+        chances = (
+            [given.get(name, 0) for name in self.network.layer_names]
+            if isinstance(given, dict)
+            else given
+        )
+        return self._by_layer(each.trace.layers, 1, 0) * chances
+
+    def _waits(self, each: Intervention) -> list[tuple[float, float, int]]:
+        isolation = each.isolate.duration if each.isolate else 0
+        tracing = (each.trace.delay, each.trace.quarantine.duration) if each.trace else (0, 0)
+        rows = []
+        for wait in (each.delay, isolation, *tracing):
+            if isinstance(wait, Distribution) and wait.distribution != "fixed":
+                scaled, step = wait.scaled(), self.epidemic.time_step or 1.0
+                rows.append((scaled.scale / step, scaled.shape, FAMILIES[scaled.kind]))
+            else:
+                rows.append((self._time(getattr(wait, "mean", wait)), 1.0, FIXED))  # type: ignore[arg-type]
+        return rows
+
+    def _select(self, selector: Selector, *, in_line: bool) -> Selection:
+        if self.rehearsal:
+            return selector.check(self.network)
+        return (selector.in_line if in_line else selector.select)(self.network, self.stream[0])
+
+    def _selections(self, each: Intervention) -> list[dict[str, object]]:
+        rows: list[dict[str, object]] = []
+        for key in ("vaccinate", "move", "who"):
+            if (selector := getattr(each, key)) is None:
+                rows.append({})
+                continue
+            goes_on = key == "move" or (key == "vaccinate" and bool(each.repeats or each.when))
+            with under(key):
+                selection = self._select(selector, in_line=goes_on)
+            rows.append(self.pools.row(selection, ranked=selector.by is not None))
+        return rows

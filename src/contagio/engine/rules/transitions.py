@@ -1,0 +1,185 @@
+"""Drawing a node's exits and its links' attempts, and deciding what becomes of each."""
+
+import math
+
+import numpy as np
+
+from contagio.base.draws import Key, bits, pair, uniform
+from contagio.base.kernels import inlined, int64
+from contagio.engine.hazards import just_after
+from contagio.engine.layout import EXPONENTIAL, NOBODY, Setup, Workspace
+from contagio.engine.queue import Queue, push
+from contagio.engine.rules.flags import openness
+from contagio.engine.rules.layout import Ledger, Rates, Rules
+from contagio.engine.rules.links import (
+    NO_ARC,
+    Links,
+    first_arc,
+    head_of,
+    layer_of,
+    name_of,
+    next_arc,
+)
+from contagio.engine.rules.profile import profile_at
+from contagio.engine.scheduling import (
+    INFECTIOUSNESS,
+    SUSCEPTIBILITY,
+    draw_from,
+    trait_of,
+    transmission_time,
+)
+
+
+@inlined
+def visit_name(rules: Rules, ledger: Ledger, work: Workspace, node: int) -> int:
+    """Names a node's draws as the plain loop does, for as long as nobody has moved it."""
+    at = np.uint64(node)
+    one_way = rules.settings[0].one_way_streams
+    return pair(node, ledger.visits[at].laps if one_way else work.nodes[at].epoch)
+
+
+@inlined
+def _redrawn(key: Key, redraws: int) -> Key:
+    return bits(key, -2 - redraws) if redraws else key
+
+
+@inlined
+def class_of(rates: Rates, node: int) -> np.uint64:
+    return np.uint64(rates.classes[np.uint64(node)] if len(rates.classes) else 0)
+
+
+@inlined
+def link_key(rules: Rules, ledger: Ledger, work: Workspace, kind: int, source: int) -> Key:
+    key = bits(work.keys[np.uint64(kind)], visit_name(rules, ledger, work, source))
+    return _redrawn(key, ledger.visits[np.uint64(source)].redraws)
+
+
+@inlined
+def draw_exit(
+    rules: Rules,
+    rates: Rates,
+    ledger: Ledger,
+    setup: Setup,
+    work: Workspace,
+    queue: Queue,
+    node: int,
+) -> None:
+    """Makes whatever the node has pending stale. A duration with memory comes out as before."""
+    settings, status, visit = setup.settings[0], ledger.status[0], ledger.visits[np.uint64(node)]
+    row = setup.compartments[work.state[np.uint64(node)]]
+    visit.version += 1
+    leaves, chosen = math.inf, 0
+    for kind in range(row.exits, row.causes):
+        wait = rates.durations[np.uint64(status.setting), class_of(rates, node), np.uint64(kind)]
+        key, start = bits(work.keys[kind], visit_name(rules, ledger, work, node)), visit.entered
+        if wait.family == EXPONENTIAL:
+            key, start = _redrawn(key, visit.redraws), status.now
+        time = start + draw_from(wait.family, wait.scale, wait.shape, key)
+        if time < leaves:
+            leaves, chosen = time, kind
+    if leaves < math.inf:
+        leaves = max(leaves, just_after(status.now, 3))
+        if leaves <= settings.until:
+            push(queue, leaves, chosen, node, NOBODY, 0, visit.version, 0)
+    end = np.ceil(leaves) if settings.stepped else leaves
+    work.nodes[np.uint64(node)].leaves = min(end, settings.until)
+
+
+@inlined
+def _follows_profile(rules: Rules, setup: Setup, kind: int) -> bool:
+    transition = setup.transitions[np.uint64(kind)]
+    return bool(
+        rules.settings[0].has_profile
+        and transition.is_transmission
+        and setup.compartments[transition.by].infected
+    )
+
+
+@inlined
+def attempt_links(
+    rules: Rules,
+    rates: Rates,
+    ledger: Ledger,
+    links: Links,
+    setup: Setup,
+    work: Workspace,
+    queue: Queue,
+    kind: int,
+    source: int,
+    only_arc: int,
+    attempt: int,
+    start: float,
+) -> None:
+    """Schedule the next attempt on each of a node's links, or on one."""
+    transition, visit = setup.transitions[np.uint64(kind)], ledger.visits[np.uint64(source)]
+    key, end = link_key(rules, ledger, work, kind, source), work.nodes[np.uint64(source)].leaves
+    strength, scaled = 1.0, transition.is_transmission
+    if scaled:
+        strength = trait_of(setup, work, INFECTIOUSNESS, source)
+    if _follows_profile(rules, setup, kind):
+        strength *= rules.settings[0].profile_peak
+        end = min(end, visit.infected_at + rules.settings[0].profile_end)
+    pieces = setup.pieces if scaled else rates.flat_pieces
+    setting, steady = np.uint64(ledger.status[0].setting), setup.settings[0].steady
+    arc = first_arc(setup.offsets, links, source) if only_arc == NO_ARC else only_arc
+    while arc != NO_ARC and start < end:
+        target, layer = head_of(setup.neighbours, links, arc), layer_of(links, arc)
+        rate = strength * rates.on_links[setting, class_of(rates, target), np.uint64(kind), layer]
+        if scaled:
+            rate *= ledger.bound[layer] * trait_of(setup, work, SUSCEPTIBILITY, target)
+        if len(setup.weights) and not transition.rewires:
+            rate *= setup.weights[np.uint64(arc)]
+        draw = uniform(key, pair(name_of(setup.link_names, links, arc), attempt))
+        # As 1 − x ≤ −log x, most links that fail need no logarithm, nor a look at their target.
+        if (
+            rate
+            and not (steady and 1 - draw >= rate * (end - start))
+            and (transition.reachable >> np.uint64(work.state[np.uint64(target)])) & np.uint64(1)
+        ):
+            time = transmission_time(setup, pieces, arc, start, end, -math.log(draw) / rate)
+            if time <= end and time < math.inf:
+                push(queue, time, kind, target, source, arc, visit.version, attempt)
+        arc = next_arc(setup.offsets, links, source, arc) if only_arc == NO_ARC else NO_ARC
+
+
+@inlined
+def chance_of_success(
+    rules: Rules,
+    rates: Rates,
+    ledger: Ledger,
+    setup: Setup,
+    kind: int,
+    source: int,
+    target: int,
+    layer: np.uint64,
+    time: float,
+) -> tuple[float, float]:
+    """Of an attempt; and the time from which the link should try again if it fails."""
+    if not setup.transitions[np.uint64(kind)].is_transmission:
+        return 1.0, time
+    settings = rules.settings[0]
+    chance, closed_until = openness(ledger, rules.leaks, source, target, layer, time)
+    if settings.has_deaths and closed_until:
+        # A newborn has no flags, and may come at any step or moment.
+        closed_until = np.ceil(time) if settings.stepped else time
+    if _follows_profile(rules, setup, kind):
+        infected_at = ledger.visits[np.uint64(source)].infected_at
+        share, resumes = profile_at(
+            rules.settings, rates.profile_times, rates.profile_factors, time - infected_at
+        )
+        chance, closed_until = chance * share, max(closed_until, infected_at + resumes)
+    return chance * ledger.scale[layer] / ledger.bound[layer], max(time, closed_until)
+
+
+@inlined
+def draw_outcome(
+    rules: Rules, rates: Rates, ledger: Ledger, setup: Setup, work: Workspace, kind: int, node: int
+) -> int:
+    transition = setup.transitions[np.uint64(kind)]
+    at = int64(transition.outcomes)
+    if transition.outcomes_end > at + 1:
+        shares = rates.cumulative_shares[ledger.status[0].setting, class_of(rates, node)]
+        draw = uniform(bits(work.keys[kind], visit_name(rules, ledger, work, node)), -1)
+        while at + 1 < transition.outcomes_end and draw > shares[at]:
+            at += 1
+    return int64(setup.outcomes[np.uint64(at)].target)

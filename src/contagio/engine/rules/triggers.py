@@ -1,0 +1,238 @@
+"""Opening and closing the rules' periods, and keeping the rates in step with what is in force."""
+
+import math
+
+import numpy as np
+
+from contagio.base.arrays import Array
+from contagio.base.draws import Key, bits
+from contagio.base.kernels import inlined, int64, outlined, seldom
+from contagio.engine.hazards import just_after
+from contagio.engine.layout import NOBODY
+from contagio.engine.queue import Queue, push
+from contagio.engine.rules.layout import (
+    ACTIVE,
+    CLOSE,
+    DELAY,
+    ENDLESS,
+    FADE,
+    IDLE,
+    LOG_FULL,
+    OPEN,
+    OVER,
+    ROUND,
+    RULE_EVENT,
+    RULE_RANK,
+    SETTLE,
+    SETTLE_RANK,
+    WAITING,
+    Ledger,
+    Rules,
+)
+from contagio.engine.scheduling import draw_from
+
+# Below this share of its bound, a rate that is tried this often is cheaper to draw again.
+_LEAST_SUCCESS, _MANY_ATTEMPTS = 1 / 16, 20
+
+
+@outlined
+def push_event(
+    queue: Queue, time: float, purpose: int, row: int, node: int, ticket: int, lives: int
+) -> None:
+    push(queue, time, RULE_EVENT, node, row, purpose, ticket, lives)
+
+
+@inlined
+def schedule(
+    settings: Array,
+    queue: Queue,
+    time: float,
+    purpose: int,
+    row: int,
+    node: int,
+    ticket: int,
+    lives: int,
+) -> None:
+    if time < settings[0].until:
+        fields = int64(purpose), int64(row), int64(node), int64(ticket), int64(lives)
+        push_event(
+            queue,
+            just_after(time, RULE_RANK),
+            fields[0],
+            fields[1],
+            fields[2],
+            fields[3],
+            fields[4],
+        )
+
+
+@inlined
+def ask_to_settle(settings: Array, status: Array, queue: Queue) -> None:
+    """Conditions are judged, and actions taken, once all else at this moment has happened."""
+    own = status[0]
+    if not (own.settle_pending or own.settling) and own.now < settings[0].until:
+        own.settle_pending, none = True, int64(NOBODY)
+        push_event(queue, just_after(own.now, SETTLE_RANK), int64(SETTLE), none, none, none, none)
+
+
+@inlined
+def rule_key(rules: Rules, ledger: Ledger, row: int) -> Key:
+    return bits(rules.table[np.uint64(row)].key, ledger.status[0].replicate)
+
+
+@inlined
+def draw_wait(rules: Rules, row: int, which: int, key: Key) -> float:
+    wait = rules.waits[np.uint64(row), which]
+    time = draw_from(wait.family, wait.scale, wait.shape, bits(key, -2 - which))
+    return float(np.ceil(time)) if rules.settings[0].stepped else time
+
+
+@inlined
+def is_open(ledger: Ledger, row: int) -> bool:
+    own = ledger.rules[np.uint64(row)]
+    is_begun = own.phase == WAITING or own.phase == ACTIVE
+    return bool(is_begun and own.opens <= ledger.status[0].now < own.closes)
+
+
+@inlined
+def holds(rules: Rules, ledger: Ledger, first: int, stop: int) -> bool:
+    for at in range(first, stop):
+        if not rules.conditions[at].above < ledger.watched[at] < rules.conditions[at].below:
+            return False
+    return bool(stop > first)
+
+
+@outlined
+def set_off(rules: Rules, ledger: Ledger, queue: Queue, row: int, time: float) -> None:
+    seldom()
+    rule, own = rules.table[row], ledger.rules[row]
+    key = bits(bits(rule_key(rules, ledger, row), -2), own.period)
+    delay = 0.0 if rule.on_entering else draw_wait(rules, row, DELAY, key)
+    last = rule.last_time if rule.when_end > rule.when else rule.last_time + delay
+    own.opens, own.rounds = time + delay, 0
+    own.closes, own.phase = (
+        min(own.opens + rule.period, last),
+        WAITING if own.opens < last else OVER,
+    )
+    if own.phase == WAITING:
+        schedule(rules.settings, queue, own.opens, OPEN, row, NOBODY, own.period, 0)
+
+
+@inlined
+def close(rules: Rules, ledger: Ledger, row: int) -> None:
+    rule, own = rules.table[row], ledger.rules[row]
+    own.phase = IDLE if rule.when_end > rule.when else OVER
+    own.period += 1
+    own.effects = own.due = 0
+
+
+@outlined
+def keep_time(
+    rules: Rules, ledger: Ledger, queue: Queue, purpose: int, row: int, period: int
+) -> None:
+    """A period opens, has a round, or closes; or a pulse fades."""
+    seldom()
+    rule, own = rules.table[row], ledger.rules[row]
+    if period != own.period:
+        return
+    ask_to_settle(rules.settings, ledger.status, queue)
+    if purpose == FADE:
+        own.effects -= 1
+        return
+    if purpose == CLOSE or rule.period == 0:
+        close(rules, ledger, row)
+    elif purpose == OPEN:
+        own.phase = ACTIVE
+        schedule(rules.settings, queue, own.closes, CLOSE, row, NOBODY, period, 0)
+    if purpose != CLOSE and not rule.on_entering:
+        own.due += 1
+        own.rounds += 1
+        following = own.opens + own.rounds * rule.every
+        if rule.every and following + 1e-9 * rule.every < min(own.closes, rules.settings[0].until):
+            schedule(rules.settings, queue, following, ROUND, row, NOBODY, period, 0)
+
+
+@inlined
+def start_firing(rules: Rules, ledger: Ledger, row: int, node: int) -> None:
+    status = ledger.status[0]
+    status.firing, status.firing_node, status.stage = row, node, 0
+    if status.now - status.moment > 1e-9 * status.now:
+        status.moment, status.spins = status.now, 0
+    status.spins += 1
+    if status.spins > (1000 + 4 * rules.settings[0].nodes) * len(rules.table):
+        status.interrupt = ENDLESS
+
+
+@outlined
+def settle(rules: Rules, ledger: Ledger, queue: Queue, touched: int) -> None:
+    """Start the first firing that is due, in the table's order. With none left, finish."""
+    seldom()
+    status = ledger.status[0]
+    for row in range(len(rules.table)):
+        rule, own = rules.table[row], ledger.rules[row]
+        if own.phase == ACTIVE and holds(rules, ledger, rule.until, rule.until_end):
+            close(rules, ledger, row)
+        if own.due:
+            own.due -= 1
+            start_firing(rules, ledger, row, NOBODY)
+            return
+    for row in range(len(rules.table)):
+        rule, own = rules.table[row], ledger.rules[row]
+        if not holds(rules, ledger, rule.when, rule.when_end):
+            own.armed = True
+        elif own.armed and own.phase == IDLE and rule.at <= status.now:
+            own.armed = False
+            set_off(rules, ledger, queue, row, status.now)
+        log_period(ledger, row, own.effects > 0 if rule.lasting else own.phase == ACTIVE)
+    if _rescale(rules, ledger) | _choose_setting(rules, ledger):
+        status.redraws = touched
+    status.settling = False
+
+
+@inlined
+def log_period(ledger: Ledger, row: int, in_force: bool) -> None:
+    status, own = ledger.status[0], ledger.rules[row]
+    if in_force and not own.in_force:
+        own.in_force_since = status.now
+    elif own.in_force and not in_force:
+        period = ledger.periods[status.logged]
+        period.replicate, period.rule = status.replicate, row
+        period.start, period.end = own.in_force_since, status.now
+        status.logged += 1
+        if status.logged + 2 * len(ledger.rules) > len(ledger.periods):
+            status.interrupt = LOG_FULL
+    own.in_force = in_force
+
+
+@inlined
+def _rescale(rules: Rules, ledger: Ledger) -> bool:
+    """Say whether a bound has changed."""
+    changed = False
+    for layer in range(len(ledger.scale)):
+        scale, bound = 1.0, ledger.bound[layer]
+        for row in range(len(rules.table)):
+            scale *= ledger.called_factors[row, layer]
+            scale *= rules.factors[row, layer] if ledger.rules[row].effects else 1.0
+        ledger.scale[layer] = scale
+        is_wasteful = (
+            scale < _LEAST_SUCCESS * bound and bound * rules.settings[0].pace > _MANY_ATTEMPTS
+        )
+        if scale > bound or is_wasteful:
+            ledger.bound[layer], changed = scale, True
+    return changed
+
+
+@inlined
+def _choose_setting(rules: Rules, ledger: Ledger) -> bool:
+    """Each group of parameters follows the rule that set it last. Say whether any has changed."""
+    setting = 0
+    for group in range(rules.setting_terms.shape[1]):
+        latest, term = -math.inf, 0
+        for row in range(len(rules.table)):
+            own = ledger.rules[row]
+            if own.effects and rules.setting_terms[row, group] and own.started > latest:
+                latest, term = own.started, rules.setting_terms[row, group]
+        setting += term
+    status = ledger.status[0]
+    changed, status.setting = setting != status.setting, setting
+    return bool(changed)

@@ -1,0 +1,52 @@
+"""The engine's shortcuts, and the features under which each is known to be exact.
+
+A shortcut is off unless every feature in use is listed for it. So a new feature is at worst slow.
+"""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from contagio.models.interventions import ROLL_OUT
+from contagio.models.parameters import BY_ATTRIBUTE, BY_LAYER, GENERAL_DURATIONS, NOT_TRANSMISSION
+
+Shortcut = Literal["plain_loop", "one_way", "alike", "sheltered", "reachable"]
+
+_PLAIN = frozenset(
+    {
+        "time_step",
+        "turnover",
+        GENERAL_DURATIONS,
+        "immune",
+        "initial",
+        "import_rate",
+        "imports_until",
+    }
+    | {"weighted", "directed", "temporal", "contact_duration", "loop", "sites", "vectors"}
+    | {"susceptibility", "infectiousness", "seasonality", "scale_transmission", "vaccinate"}
+)
+_MOVING_ONLY_SUSCEPTIBLES = frozenset(
+    {BY_LAYER, BY_ATTRIBUTE, NOT_TRANSMISSION, "infectiousness_profile"}
+    | {"when", "duration", "every", "on_entering", "probability", "delay", "who"}
+    | {"until a condition", "a random delay", "several actions at once"}
+    | {"scaling by layer", "set", ROLL_OUT, "leaky", "vaccine", "isolate", "trace"}
+)
+_ALLOWED: dict[Shortcut, frozenset[str]] = {
+    # All that changes through time is known in advance, so no draw need be thinned or redrawn.
+    "plain_loop": _PLAIN,
+    # A node's compartment tells its whole history, so that it needs no record of its own.
+    "one_way": _PLAIN - {"turnover", "sites", "vectors"},
+    # All of a node's links have the same rate.
+    "alike": _PLAIN - {"weighted", "temporal", "susceptibility"},
+    # A node that no neighbour can change stays until the exit that it has drawn.
+    "sheltered": _PLAIN - {"turnover"} | _MOVING_ONLY_SUSCEPTIBLES,
+    # A link to a node that can never become susceptible to it need not be tried.
+    "reachable": _PLAIN | _MOVING_ONLY_SUSCEPTIBLES | {"move", "from", "rewiring"},
+}
+
+
+def obstacles(shortcut: Shortcut, features: Iterable[str]) -> list[str]:
+    return [feature for feature in features if feature not in _ALLOWED[shortcut]]
+
+
+def shortcuts_for(features: list[str]) -> set[Shortcut]:
+    return {shortcut for shortcut in _ALLOWED if not obstacles(shortcut, features)}

@@ -1,0 +1,76 @@
+"""Whether an intervention fits the model that it is applied to."""
+
+from collections.abc import Iterable
+
+from contagio.base.errors import InputError, under, unknown
+from contagio.models.compartments import CompartmentModel
+from contagio.models.interventions import Intervention
+from contagio.models.parameters import Parameters
+from contagio.models.resolution import STANDARD_KEYS, Change, Circumstances, forms_of
+
+
+def _require_among(names: Iterable[str], known: Iterable[str], what: str, key: str) -> None:
+    if strange := [name for name in names if name not in known]:
+        raise unknown(what, strange[0], known, key)
+
+
+def check_intervention(
+    intervention: Intervention,
+    parameters: Parameters,
+    model: CompartmentModel,
+    until: float | None,
+    *,
+    temporal: bool,
+) -> None:
+    if until is not None and intervention.at >= until:
+        raise InputError(f"is not before the end, {until:g}", "at")
+    for path, time in intervention.times_named():
+        parameters.whole_steps(time, *path)
+    for key, condition in intervention.conditions().items():
+        _require_among(condition, [*model.names, "infected", "infections"], "count", key)
+    entered = intervention.on_entering or ()
+    _require_among(entered, [*model.names, "infected"], "compartment", "on_entering")
+    if intervention.move:
+        _require_among([intervention.to], model.names, "compartment", "to")
+        _require_among(intervention.source or (), model.names, "compartment", "from")
+    elif intervention.vaccinate and not intervention.dose.leaky:
+        targets = [name for at, name in enumerate(model.names) if at and at not in model.infected]
+        _require_among([intervention.to], targets, "compartment for the protected", "to")
+    if intervention.trace and intervention.trace.look_back and not temporal:
+        raise InputError("is for timed contacts, and needs temporal: true", "trace", "look_back")
+    with under("set"):
+        for change in intervention.changes():
+            _check_change(change, parameters)
+
+
+def _check_change(change: Change, parameters: Parameters) -> None:
+    name = change.parameter
+    if name == "import_rate" and not change.layer:
+        return
+    given = {form for key in parameters.values() for form in forms_of(key)}
+    if name.endswith("_period") and name in STANDARD_KEYS:
+        raise InputError("is a period, and only rates, probabilities and shares can change", name)
+    if name not in given:
+        choices = [*sorted(parameters.values()), "import_rate"]
+        if name in type(parameters).key_names():
+            raise InputError(f"cannot change during a run; these can: {', '.join(choices)}", name)
+        raise unknown("parameter", name, choices, name)
+    before = parameters.resolver(Circumstances()).resolve(0).transitions
+    try:
+        # With two values, it shows which transitions the parameter acts on.
+        after = [
+            parameters.resolver(Circumstances(changes=(Change(name, None, value),))).resolve(0)
+            for value in (change.value, change.value / 2 or 0.5)
+        ]
+    except InputError as error:
+        raise InputError(error.problem, name) from None
+    for old, new, other in zip(before, *(model.transitions for model in after), strict=True):
+        waits = {old.wait, new.wait, other.wait}
+        if len(waits) > 1 and any(wait.kind != "exponential" for wait in waits):
+            raise InputError(
+                "would change a duration that is not exponential, which has no rate to change for "
+                "those already waiting; make it exponential, or add a second way out with a rate",
+                name,
+            )
+        if change.layer and (new.outcomes != other.outcomes or (len(waits) > 1 and old.by is None)):
+            raise InputError("cannot differ by layer, since it is no rate along links", name)

@@ -1,0 +1,83 @@
+"""What interventions did in each run: doses, isolations, and the periods in which they held."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from contagio.base.arrays import Array, Floats, Ints
+from contagio.engine.rules.layout import PERIOD, TOTALS
+from contagio.models.epidemic import Epidemic
+from contagio.models.interventions import intervention_names
+from contagio.models.placement import Placement
+from contagio.models.timetable import periods
+
+_TOTALS = ["doses", "isolations", "quarantines", "time_isolated"]
+_IN_FORCE = "time_in_force_"
+
+
+def lasting_interventions(epidemic: Epidemic) -> dict[int, str]:
+    """By position, the names of those that do more than happen once."""
+    names = intervention_names(epidemic.interventions)
+    return {at: names[at] for at, each in enumerate(epidemic.interventions) if each.period}
+
+
+def measure_columns(epidemic: Epidemic) -> list[str]:
+    in_force = [_IN_FORCE + name for name in lasting_interventions(epidemic).values()]
+    totals = _TOTALS if epidemic.interventions else []
+    return [*totals, *in_force, *(["rewirings"] if epidemic.rewiring else [])]
+
+
+def planned_measures(
+    epidemic: Epidemic, placement: Placement, replicates: range
+) -> dict[str, Array]:
+    """As the loop with rules records them, for interventions that are the same in every run."""
+    totals, step = np.zeros(len(replicates), TOTALS), epidemic.time_step or 1.0
+    totals["doses"] = sum(selection.count for selection in placement.doses.values())
+    spans = [
+        (start / step, end / step, 0, at)
+        for at, each in enumerate(epidemic.interventions)
+        for start, end in periods(each, epidemic.until)
+    ]
+    logged = np.tile(np.array(spans, PERIOD), len(replicates))
+    logged["replicate"] = np.repeat(replicates, len(spans))
+    return {"totals": totals, "periods": logged}
+
+
+def periods_in_force(
+    epidemic: Epidemic, logged: Array, runs: Ints, durations: Floats
+) -> pd.DataFrame:
+    """Cut at the run's end, which without `until` is when infection dies out."""
+    step = epidemic.time_step or 1.0
+    last = durations[runs] if epidemic.until is None else epidemic.until
+    start, end = (np.round(np.minimum(logged[name] * step, last), 10) for name in ("start", "end"))
+    frame = pd.DataFrame({"run": runs, "rule": logged["rule"], "start": start, "end": end})
+    return frame.query("start < end").sort_values(["run", "start", "rule"], ignore_index=True)
+
+
+def measures_of_runs(epidemic: Epidemic, totals: Array, spans: pd.DataFrame) -> dict[str, Array]:
+    columns: dict[str, Array] = {name: totals[name] for name in totals.dtype.names or ()}
+    columns["time_isolated"] = np.round(totals["time_isolated"] * (epidemic.time_step or 1), 9)
+    for at, name in lasting_interventions(epidemic).items():
+        own = spans[spans["rule"] == at]
+        columns[_IN_FORCE + name] = (
+            np.bincount(own["run"], own["end"] - own["start"], len(totals)) * 1.0
+        )
+    return {name: columns[name] for name in measure_columns(epidemic)}
+
+
+def shares_in_force(
+    epidemic: Epidemic, spans: pd.DataFrame, times: Floats, runs: int
+) -> pd.DataFrame:
+    """At the end itself, a measure counts as in force if it was up to then."""
+    times, frames = np.asarray(times), []
+    moments = np.minimum(times, (epidemic.until or math.inf) * (1 - 1e-9))
+    for at, name in lasting_interventions(epidemic).items():
+        own = spans[spans["rule"] == at]
+        begun, ended = (
+            np.searchsorted(np.sort(own[key]), moments, "right") for key in ("start", "end")
+        )
+        frames.append(
+            pd.DataFrame({"intervention": name, "time": times, "share": (begun - ended) / runs})
+        )
+    return pd.concat(frames, ignore_index=True)

@@ -1,0 +1,103 @@
+"""Rt through time, and the periods in which interventions were in force."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from contagio.base.options import Names
+from contagio.base.table import Table
+from contagio.report.figures.figure import Figure
+from contagio.report.wording import describe_labels, phrase
+
+if TYPE_CHECKING:
+    from contagio.report.figures.canvas import Canvas
+
+# An Rt whose interval is wider than this rests on too few cases to draw.
+_WIDEST = 1.0
+
+
+class _OfSimulation(Figure):
+    simulation: str
+    """The simulation."""
+    panel: Names | None = None
+    """The columns that set a row's panel. Default: the network."""
+
+    def check(self, tables: Mapping[str, Table]) -> None:
+        for name in self.panel or ():
+            self.main_rows(tables).require(name, "panel")
+
+    def split(self, table: Table) -> tuple[list[str], list[str]]:
+        """The columns that tell panels apart, and those that tell the points in a panel apart."""
+        free = [key for key in table.varying_keys() if key not in ("time", "intervention")]
+        panel = [key for key in free if key == "network"] if self.panel is None else self.panel
+        return panel, [key for key in free if key not in panel]
+
+
+class Rt(_OfSimulation):
+    """The case reproduction number through time. The simulation needs record: [rt]."""
+
+    def tables(self) -> list[str]:
+        return [f"{self.simulation}.rt"]
+
+    def draw(self, canvas: "Canvas", tables: Mapping[str, Table]) -> str:
+        from contagio.report.figures.canvas import INK, say_empty
+
+        table = self.main_rows(tables)
+        panel, colour = self.split(table)
+        colours = canvas.colours(table, colour)
+        for axes, _, rows in canvas.panels(table, panel, "Time of infection", "Rt"):
+            axes.axhline(1, color=INK, linewidth=0.7)
+            for labels, line in rows.groups(colour):
+                if (hue := colours.get(describe_labels(labels))) is None:
+                    continue
+                time, rt, low, high = map(line.numbers, ("time", "rt", "rt_low", "rt_high"))
+                is_vague = high - low > _WIDEST * np.maximum(rt / 2, 1)
+                is_cut = line.numbers("cut_short") > 0
+                sound = ~is_vague & ~is_cut
+                axes.fill_between(
+                    time, low.where(sound), high.where(sound), color=hue, alpha=0.16, linewidth=0
+                )
+                handle = axes.plot(time, rt.where(sound), color=hue, linewidth=1.7)[0]
+                axes.plot(time, rt.where(is_cut & ~is_vague), color=hue, linestyle=":")
+                canvas.explain(describe_labels(labels), handle)
+                if (is_cut & ~is_vague).any():
+                    canvas.remark(
+                        "Dotted lines are too low, as the run's end cuts those cases short."
+                    )
+                if is_vague.any():
+                    canvas.remark("Times with too few cases are left out.")
+            if not any(np.isfinite(line.get_ydata()).any() for line in axes.lines[1:]):
+                say_empty(axes, "Too few cases")
+            axes.set_ylim(bottom=0)
+            axes.set_xlim(left=0)
+        return "The mean number infected by the cases of each time, with its 95% interval."
+
+
+class InForce(_OfSimulation):
+    """When each intervention was in force."""
+
+    def tables(self) -> list[str]:
+        return [f"{self.simulation}.in_force"]
+
+    def draw(self, canvas: "Canvas", tables: Mapping[str, Table]) -> str:
+        table = self.main_rows(tables)
+        panel, points = self.split(table)
+        colours = canvas.colours(table, ["intervention"])
+        for axes, _, rows in canvas.panels(table, panel, "Time", "", columns=1):
+            strips = canvas.at_most(rows.groups([*points, "intervention"]), 16, "strips")
+            names = []
+            for at, (labels, strip) in enumerate(strips):
+                name = labels.pop("intervention")
+                hue = colours.get(describe_labels({"intervention": name}), "gray")
+                time, half = strip.numbers("time"), 0.4 * strip.numbers("share")
+                axes.axhspan(at - 0.4, at + 0.4, color="0.95", linewidth=0)
+                axes.fill_between(time, at - half, at + half, step="post", color=hue, linewidth=0)
+                names.append(": ".join(filter(None, [describe_labels(labels), phrase(name)]))[:50])
+            axes.set_yticks(range(len(strips)), names)
+            axes.set(ylim=(len(strips) - 0.5, -0.5), xlim=(0, rows.numbers("time").max() or 1))
+            axes.tick_params(axis="y", length=0)
+            axes.spines["left"].set_visible(False)
+        height = 1 + 0.35 * len(strips)
+        canvas.figure.set_size_inches(7, height * len(canvas.figure.axes))
+        return "When each intervention was in force. A strip is as thick as the share of runs."
