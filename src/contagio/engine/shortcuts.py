@@ -25,7 +25,7 @@ _PLAIN = frozenset(
     | {"susceptibility", "infectiousness", "seasonality", "scale_transmission", "vaccinate"}
 )
 _MOVING_ONLY_SUSCEPTIBLES = frozenset(
-    {BY_LAYER, BY_ATTRIBUTE, NOT_TRANSMISSION, "infectiousness_profile"}
+    {BY_LAYER, BY_ATTRIBUTE, NOT_TRANSMISSION, "infectiousness_profile", "rewiring"}
     | {"when", "duration", "every", "on_entering", "probability", "delay", "who"}
     | {"until a condition", "a random delay", "several actions at once"}
     | {"scaling by layer", "set", ROLL_OUT, "leaky", "vaccine", "isolate", "trace"}
@@ -40,7 +40,7 @@ _ALLOWED: dict[Shortcut, frozenset[str]] = {
     # A node that no neighbour can change stays until the exit that it has drawn.
     "sheltered": _PLAIN - {"turnover"} | _MOVING_ONLY_SUSCEPTIBLES,
     # A link to a node that can never become susceptible to it need not be tried.
-    "reachable": _PLAIN | _MOVING_ONLY_SUSCEPTIBLES | {"move", "from", "rewiring"},
+    "reachable": _PLAIN | _MOVING_ONLY_SUSCEPTIBLES | {"move", "from"},
 }
 
 

@@ -25,7 +25,7 @@ Wait = Annotated[
 ]
 
 
-class Threshold(Options):
+class Limits(Options):
     """For the count of a compartment, of `infected`, or of `infections` so far."""
 
     above: NonNegative | None = None
@@ -57,7 +57,7 @@ class Threshold(Options):
         return low, high
 
 
-Condition = Annotated[dict[str, Threshold], Field(min_length=1)]
+Condition = Annotated[dict[str, Limits], Field(min_length=1)]
 End = Annotated[
     Annotated[Positive, Tag("number")] | Annotated[Condition, Tag("mapping")], Discriminator(_form)
 ]
@@ -101,6 +101,6 @@ class Trigger(Options):
     def repeats(self) -> bool:
         return bool(self.every or self.on_entering)
 
-    def conditions(self) -> dict[str, dict[str, Threshold]]:
+    def conditions(self) -> dict[str, dict[str, Limits]]:
         given = {"when": self.when, "until": self.until}
         return {key: each for key, each in given.items() if isinstance(each, dict)}

@@ -55,8 +55,9 @@ RULE_STATE = record(
     i8="phase period due effects started firings rounds reached traced",
     b1="armed in_force",
 )
-# `version` tells stale events. `laps` counts forced moves, and `redraws` those since it entered.
-VISIT = record(f8="entered infected_at", i4="version redraws laps lives")
+# The versions tell stale events: of its exit, and of its links. `laps` counts its forced moves,
+# `lives` its deaths, and `redraws` how often it has drawn anew since it entered.
+VISIT = record(f8="entered infected_at", i4="exit_version version redraws laps lives")
 MOVE = record(i4="node source", u1="new cause")
 TOTALS = record(f8="time_isolated", i8="doses isolations quarantines rewirings")
 PERIOD = record(f8="start end", i8="replicate rule")

@@ -88,6 +88,7 @@ def advance_with_rules(
     while written < len(changes) and status.interrupt == CARRY_ON and has_room(queue, status.burst):
         # Whose links are to be tried: all of them for each transition, or just one again.
         node, kind, arc, attempt, start = NOBODY, NONE, NO_ARC, 0, status.now
+        keeps_exit = False
         if status.next_move < status.released:
             node = _make_move(rules, ledger, setup, work, queue, changes[np.uint64(written)])
             written += 1
@@ -96,6 +97,7 @@ def advance_with_rules(
         elif status.settling:
             settle(rules, ledger, queue, progress.touched)
         elif status.restarts or status.redraws:
+            keeps_exit = status.restarts > 0
             node = _next_to_redraw(ledger, setup, work)
         elif queue.cursor[0].pending:
             time, kind, target, node, arc, version, attempt = pop(queue)
@@ -118,7 +120,7 @@ def advance_with_rules(
                 )
             elif kind < 0:
                 _external_event(rates, ledger, setup, work, queue, time, kind, target, arc)
-            elif ledger.visits[np.uint64(target if node == NOBODY else node)].version == version:
+            elif _is_current(ledger, target, node, version):
                 start = _transition(
                     rules,
                     rates,
@@ -145,7 +147,9 @@ def advance_with_rules(
         if node != NOBODY:
             first, stop = kind, kind + 1
             if kind == NONE:
-                draw_exit(rules, rates, ledger, setup, work, queue, node)
+                ledger.visits[np.uint64(node)].version += 1
+                if not keeps_exit:
+                    draw_exit(rules, rates, ledger, setup, work, queue, node)
                 row = setup.compartments[work.state[np.uint64(node)]]
                 first, stop = row.causes, row.causes_end
             for cause in range(first, stop):
@@ -185,6 +189,13 @@ def _prefetch_coming(
     prefetch(setup.neighbours, first)
     prefetch(setup.link_names, first)
     prefetch(links.layers, first)
+
+
+@inlined
+def _is_current(ledger: Ledger, node: int, source: int, version: int) -> bool:
+    if source == NOBODY:
+        return bool(ledger.visits[np.uint64(node)].exit_version == version)
+    return bool(ledger.visits[np.uint64(source)].version == version)
 
 
 @inlined

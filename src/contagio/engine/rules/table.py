@@ -19,7 +19,7 @@ from contagio.models.definition import IMMUNE
 from contagio.models.epidemic import Epidemic
 from contagio.models.interventions import Intervention, Isolation
 from contagio.models.selectors import Selection, Selector
-from contagio.models.triggers import Threshold
+from contagio.models.triggers import Limits
 from contagio.networks.layers import layer_mask
 from contagio.networks.network import Network
 
@@ -110,7 +110,7 @@ class RuleTable:
         }
         return sum(1 << bits[name] for name in members)
 
-    def _condition(self, key: str, condition: dict[str, Threshold]) -> dict[str, object]:
+    def _condition(self, key: str, condition: dict[str, Limits]) -> dict[str, object]:
         first = len(self.conditions)
         for name, threshold in condition.items():
             with under(key, name):

@@ -64,10 +64,10 @@ def draw_exit(
     queue: Queue,
     node: int,
 ) -> None:
-    """Makes whatever the node has pending stale. A duration with memory comes out as before."""
+    """In place of any that is pending. A duration with memory comes out as before."""
     settings, status, visit = setup.settings[0], ledger.status[0], ledger.visits[np.uint64(node)]
     row = setup.compartments[work.state[np.uint64(node)]]
-    visit.version += 1
+    visit.exit_version += 1
     leaves, chosen = math.inf, 0
     for kind in range(row.exits, row.causes):
         wait = rates.durations[np.uint64(status.setting), class_of(rates, node), np.uint64(kind)]
@@ -80,7 +80,7 @@ def draw_exit(
     if leaves < math.inf:
         leaves = max(leaves, just_after(status.now, 3))
         if leaves <= settings.until:
-            push(queue, leaves, chosen, node, NOBODY, 0, visit.version, 0)
+            push(queue, leaves, chosen, node, NOBODY, 0, visit.exit_version, 0)
     end = np.ceil(leaves) if settings.stepped else leaves
     work.nodes[np.uint64(node)].leaves = min(end, settings.until)
 

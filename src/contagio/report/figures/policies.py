@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from contagio.report.figures.canvas import Canvas
 
 # An Rt whose interval is wider than this rests on too few cases to draw.
-_WIDEST = 1.0
+_WIDEST = 0.6
+# A single run has no intervals.
+_FEWEST_CASES = 30
 
 
 class _OfSimulation(Figure):
@@ -52,7 +54,8 @@ class Rt(_OfSimulation):
                 if (hue := colours.get(describe_labels(labels))) is None:
                     continue
                 time, rt, low, high = map(line.numbers, ("time", "rt", "rt_low", "rt_high"))
-                is_vague = high - low > _WIDEST * np.maximum(rt / 2, 1)
+                is_vague = high - low > _WIDEST * np.maximum(rt, 1)
+                is_vague |= high.isna() & (line.numbers("cases") < _FEWEST_CASES)
                 is_cut = line.numbers("cut_short") > 0
                 sound = ~is_vague & ~is_cut
                 axes.fill_between(

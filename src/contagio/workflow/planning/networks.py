@@ -27,6 +27,7 @@ from contagio.networks.graph_tool_bridge import (
     how_to_get_graph_tool,
 )
 from contagio.networks.network import Network
+from contagio.networks.stacking import stack_layers
 from contagio.networks.storage import load_network
 from contagio.workflow.planning.context import Context
 from contagio.workflow.planning.fitted import with_typical_values
@@ -49,7 +50,7 @@ from contagio.workflow.study.entries import (
 from contagio.workflow.study.variation import Point
 
 # A larger data set is not read for planning; its selectors are checked when they run.
-_MOST_PREVIEWED_LINKS = 1_000_000
+_MOST_PREVIEWED_LINKS, _MOST_PREVIEWED_STACKED_NODES = 1_000_000, 200_000
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,35 @@ def _lacks_files(context: Context, entry: NetworkEntry, keys: dict[str, Any]) ->
     return bool(absent)
 
 
+def _stack_without_links(layers: dict[str, PlannedNetwork]) -> Network:
+    previews = {name: each.preview() for name, each in layers.items() if each.preview}
+    bare = {
+        name: Network(
+            np.zeros_like(each.offsets),
+            each.neighbours[:0],
+            each.directed,
+            None if each.weights is None and each.repeats is None else np.zeros(0),
+            node_labels=each.node_labels,
+            attributes=each.attributes,
+            layer_names=each.layer_names,
+        )
+        for name, each in previews.items()
+    }
+    with collecting_warnings():
+        stack = stack_layers(bare)
+    timed = [each for each in previews.values() if each.contact_times is not None]
+    if not timed:
+        return stack
+    times = np.unique(np.concatenate([np.asarray(each.contact_times) for each in timed]))
+    weighed = any(each.contact_weights is not None for each in timed)
+    return replace(
+        stack,
+        contact_offsets=stack.offsets[:1],
+        contact_times=times,
+        contact_weights=np.ones(len(times)) if weighed else None,
+    )
+
+
 def _stacked(context: Context, name: str, entry: NetworkEntry) -> list[PlannedNetwork]:
     """One for each combination of the layers' points. Their replicates go together by number."""
     layers = dict(sorted((entry.layers or {}).items()))
@@ -157,11 +187,11 @@ def _stacked(context: Context, name: str, entry: NetworkEntry) -> list[PlannedNe
             for at in range(max(counts, default=1))
         ]
         description = "stacked from " + listing(f"{each} as {key}" for key, each in layers.items())
-        planned.append(
-            PlannedNetwork(
-                labels, addresses, max(each.nodes for each in chosen), links, description
-            )
-        )
+        nodes = max(each.nodes for each in chosen)
+        network = PlannedNetwork(labels, addresses, nodes, links, description)
+        if nodes <= _MOST_PREVIEWED_STACKED_NODES and all(each.preview for each in chosen):
+            network = replace(network, preview=cache(partial(_stack_without_links, named)))
+        planned.append(network)
     return planned
 
 

@@ -27,7 +27,7 @@ from contagio.models.epidemic import Epidemic, Seasonality
 from contagio.models.interventions import Intervention, Isolation, Tracing
 from contagio.models.rewiring import Rewiring
 from contagio.models.selectors import Selector
-from contagio.models.triggers import Threshold
+from contagio.models.triggers import Limits
 from contagio.models.vaccination import Campaign, Schedule, Vaccination, Vaccine
 from contagio.models.variation import FromAttribute
 from contagio.models.vectors import Vectors
@@ -82,7 +82,7 @@ SECTIONS: dict[str, dict[str, Any]] = {
         "persistence": Persistence,
         "vectors": Vectors,
         "An intervention": Intervention,
-        "A condition": Threshold,
+        "A condition": Limits,
         "isolate": Isolation,
         "trace": Tracing,
         "rewiring": Rewiring,

@@ -1,0 +1,94 @@
+title: Which measures would spare a town the most cases, and at what cost?
+description: >
+  A town with Spain's ages, household sizes like Spain's, and its contacts at school, at work and
+  in the community (Prem et al. 2021) meets a made-up respiratory infection. Time is in days. Each
+  scenario is paired with doing nothing, run by run. The cost of tracing is the days spent in
+  isolation, and that of closing is the days for which the schools are shut.
+seed: 2021
+
+networks:
+  town:                                 # get its data with: contagio fetch town-policies
+    generator: population
+    nodes: {quick: 50000, full: 1000000}
+    ages: mixing/spain_ages.csv
+    layers:
+      home: &home {households: {1: 0.26, 2: 0.30, 3: 0.20, 4: 0.18, 5: 0.06}}
+      school: {contact_matrix: mixing/spain_school.csv, age_bands: 5}
+      work: {contact_matrix: mixing/spain_work.csv, age_bands: 5}
+      community: {contact_matrix: mixing/spain_community.csv, age_bands: 5}
+    otherwise:                          # made up, for three bands
+      ages: {0-19: 0.2, 20-64: 0.6, 65+: 0.2}
+      layers:
+        home: *home
+        school: {contact_matrix: [[6, 0.9, 0], [0.3, 0, 0], [0, 0, 0]], age_bands: &bands [0, 20, 65]}
+        work: {contact_matrix: [[0, 0, 0], [0, 4, 0], [0, 0, 0]], age_bands: *bands}
+        community: {contact_matrix: [[2, 2.4, 0.4], [0.8, 4, 0.6], [0.4, 1.8, 1.5]], age_bands: *bands}
+
+simulations:
+  policy:
+    model: SEIR
+    transmission_rate: {home: 0.12, school: 0.05, work: 0.04, community: 0.04}
+    incubation_rate: 0.3
+    recovery_rate: 0.2
+    initial_infected: {fraction: 0.0004}
+    until: 250
+    curve_step: 2
+    record: [rt]
+    count_by: age
+    count_bands: [0, 20, 65]
+    replicates: {quick: 20, full: 50}
+    baseline: nothing
+    scenarios:
+      nothing:
+      close schools:
+        interventions:
+          - &closure {name: school_closure, scale_transmission: 0, layers: [school],
+                      when: {infected: {above: 0.02}}, until: {infected: {below: 0.005}}}
+      test and trace:
+        interventions:
+          - &tracing
+            name: tracing
+            on_entering: I
+            probability: 0.4
+            delay: 2
+            isolate: {duration: 10, layers: [school, work, community]}
+            trace: {probability: {home: 1, school: 0.5, work: 0.5}, delay: 2,
+                    quarantine: {duration: 10, layers: [school, work, community]}}
+      vaccinate:
+        interventions:
+          - &doses {name: roll_out, at: 20, until: 120, every: 1, vaccinate: {top: 0.005, by: age},
+                    efficacy: 0.7, leaky: true}
+      all three: {interventions: [*closure, *tracing, *doses]}
+
+analyses:
+  averted:
+    table: policy.runs
+    steps:
+      - difference: {of: ever_infected, baseline: {scenario: nothing}, as: change}
+      - difference: {of: 0, to: change, as: cases_averted}
+      - aggregate: {by: [scenario], of: [cases_averted, time_isolated, time_in_force_school_closure, doses]}
+
+figures:
+  cases_averted: &by_scenario
+    {kind: sweep, table: averted, x: scenario, y: cases_averted, title: Cases averted, x_label: Measure}
+  days_isolated:
+    {<<: *by_scenario, y: time_isolated, title: Days lost to isolation and quarantine, y_label: Person-days}
+  days_closed:
+    {<<: *by_scenario, y: time_in_force_school_closure, title: Days of school lost, y_label: Days closed}
+  by_age: {kind: sweep, table: policy.groups, x: group, title: Attack rates by age, x_label: Age}
+
+claims:
+  - name: Closing schools averts cases
+    table: averted
+    where: {scenario: close schools}
+    column: cases_averted
+    between: [0, null]
+  - name: The three measures together avert more cases than testing and tracing alone
+    table: averted
+    column: cases_averted
+    increasing: {by: scenario, order: [nothing, test and trace, all three]}
+  - name: Vaccinating from the oldest down spares the old more than closing schools does
+    table: policy.groups
+    where: {group: 65+}
+    column: attack_rate
+    increasing: {by: scenario, order: [vaccinate, close schools, nothing]}
