@@ -10,6 +10,7 @@ import engine
 import growth
 import memory
 import opinions
+import policies
 import rankings
 import reading
 import tenfold
@@ -22,6 +23,8 @@ GROUPS = {
     "peers": engine.against_peers,
     "networks": engine.on_other_networks,
     "scaling": engine.against_itself,
+    "measures": policies.against_plain_seir,
+    "covasim": policies.against_covasim,
     "rankings": rankings.against_simulation,
     "cascades": cascades.against_ndlib,
     "endemic": endemic.sixty_years,

@@ -30,9 +30,9 @@ def test_python_examples(code, capsys):
 @pytest.mark.parametrize("code", examples("yaml")[1:])
 def test_studies_run(code, run, tmp_path):
     for page in PAGES:
-        for name, text in re.findall(r"```csv (\S+)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        for name, text in re.findall(r"```\w+ (\S+)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
             (tmp_path / name).write_text(text, "utf-8")
-    provenance = provenance_of(run(code))
+    provenance = provenance_of(run(code, allow_plugins=True))
     assert set(provenance["claims"]) <= {"reproduced"}
     assert not any("failed" in note for note in provenance["notes"])
 

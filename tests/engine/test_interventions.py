@@ -141,6 +141,12 @@ def test_on_timed_contacts_only_those_met_are_traced(look_back, found):
     )
 
 
+def test_contacts_without_weights_of_their_own_are_not_weighted():
+    contacts = Network.from_edges([(0, 1), (0, 1)], times=[0, 3])
+    with pytest.raises(InputError, match="weighted: cannot go with temporal here"):
+        contagio.simulate(contacts, "SI", transmission_rate=1, temporal=True, weighted=True)
+
+
 def test_rules_at_one_moment_act_in_their_order():
     infect, protect = (
         {"at": 1, "move": {"nodes": [5]}, "from": "S", "to": "I"},
@@ -319,7 +325,7 @@ def test_a_feature_that_no_shortcut_lists_turns_them_all_off():
         travel: float = 0
 
     keys = {"model": "SIR"} | SIR
-    assert len(shortcuts_for(Novel.parse(keys).features())) == 5
+    assert len(shortcuts_for(Novel.parse(keys).features())) == 6
     assert shortcuts_for(Novel.parse(keys | {"travel": 1}).features()) == set()
 
 

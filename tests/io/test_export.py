@@ -40,7 +40,7 @@ def networks(draw):
         directed=draw(st.booleans()),
         weights=draw(st.none() | some(st.floats(0.001, 1e6), len(pairs))),
         times=draw(st.none() | some(st.floats(-10, 2e9), len(pairs))),
-        kinds=[kind_of[frozenset(pair)] for pair in pairs] if draw(st.booleans()) else None,
+        layers=[kind_of[frozenset(pair)] for pair in pairs] if draw(st.booleans()) else None,
         nodes=labels,
         attributes={
             name: attributes[name] for name in draw(st.sets(st.sampled_from([*attributes])))

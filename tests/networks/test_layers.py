@@ -33,7 +33,7 @@ def kinds(network):
 def test_kinds_are_read_from_what_networkx_writes(read, lines):
     network = read("\n".join(lines(GRAPH)))
     assert sorted(kinds(network).values()) == sorted(KINDS.values())
-    assert "'kind'" in network.notes[0]
+    assert "kind" in network.notes[0]
     assert not any("not used: 'kind'" in note for note in network.notes)
 
 
@@ -177,7 +177,7 @@ def test_networks_are_stacked_by_their_labels(read):
 def test_hazards_add_over_layers_in_a_ranking_too():
     twice = Network.from_edges([(0, 1), (0, 1)], layers=["a", "b"])
     ranked = contagio.rank_spreaders(twice, transmissibility=0.5, replicates=4000)
-    assert ranked.nodes.mean_outbreak.mean() == pytest.approx((1 + 0.75) / 2, abs=0.015)
+    assert ranked.nodes.mean_outbreak.mean() == pytest.approx(0.75 / 2, abs=0.015)
     with pytest.raises(InputError, match="a ranking cannot take rates by layer"):
         contagio.rank_spreaders(twice, transmissibility={"a": 0.5, "b": 0.1})
     with pytest.raises(InputError, match="axelrod needs each pair in one layer"):

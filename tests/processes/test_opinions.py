@@ -17,8 +17,9 @@ from reference.opinion_reference import OPINION, PERSONAL, link_matrix, opinion_
 import contagio
 from contagio import InputError, Network
 from contagio.networks.assembly import assemble
+from contagio.networks.layers import Layering
 from contagio.processes.opinions import adaptive, replicates
-from contagio.processes.opinions.settings import KINDS
+from contagio.processes.opinions.settings import LAYERS
 from contagio.processes.registry import parse_process
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*had not settled")
@@ -33,7 +34,7 @@ def lattice(side):
 def of_two_kinds(graph, opinion_share=0.5):
     sources, targets = np.array(graph.edges, np.int32).reshape(-1, 2).T
     kinds = np.random.default_rng(0).random(len(sources)) < opinion_share
-    return assemble(len(graph), sources, targets, kinds=(kinds.astype(np.int32), KINDS))
+    return assemble(len(graph), sources, targets, layers=Layering(kinds.astype(np.int32), LAYERS))
 
 
 def opinions(network, **keys):

@@ -232,7 +232,7 @@ def test_the_queue_grows_when_it_must():
         ("SIR", {"weighted": True}, "no weights"),
         ("SIR", {"directed": True}, "no directions"),
         ("SIR", {"temporal": True}, "no contact times"),
-        ("SIR", {"temporal": True, "weighted": True}, "cannot go with temporal"),
+        ("SIR", {"temporal": True, "weighted": True}, "has no weights"),
         ("SIR", {"loop": True}, "needs temporal"),
         ("SIR", {"susceptibility": {"attribute": "age"}}, "unknown node attribute 'age'"),
         ("SIR", {"window": [1, 2]}, "needs until"),

@@ -28,12 +28,12 @@ EON = {
     "effective_degree": ("effective_degree_from_graph", {}),
 }
 CASES = [
-    *((name, "SIR", {}) for name in CLOSURES if name != "vector_host"),
+    *((name, "SIR", {}) for name in CLOSURES if name not in ("vector_host", "age_structured")),
     *((name, "SIS", {}) for name in [*EON, "two_degree_sir"]),
     *(
         (name, "SIR", {"turnover_rate": 0.1})
         for name in CLOSURES
-        if name not in ("vector_host", "edge_based", "effective_degree")
+        if name not in ("vector_host", "age_structured", "edge_based", "effective_degree")
     ),
     ("pairwise", "SIR", {"transmission_rate": 1.5, "clustering": 0.3}),
     ("pairwise", "SIS", {"transmission_rate": 1.5, "clustering": 0.3}),

@@ -40,6 +40,19 @@ def test_r0_and_the_final_size_are_those_of_the_matrix():
     assert solved.groups.attack_rate.tolist() == pytest.approx(sizes, rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("model", "more"), [("SIS", {}), ("SEIR", {"incubation_rate": 2, "turnover_rate": 0.1})]
+)
+def test_a_single_band_is_well_mixed(model, more):
+    keys = SIR | more | {"until": 40}
+    one, mixed = (
+        contagio.mean_field(TOWN, model, **keys, **own).summary
+        for own in (AGED | {"age_bands": [0]}, {"closure": "homogeneous"})
+    )
+    for name in ("r0", "growth_rate", "threshold", "peak_infected", "endemic_I", "damping_rate"):
+        assert one[name] == pytest.approx(mixed[name], rel=1e-4)
+
+
 def test_well_mixed_layers_add_up():
     solved = contagio.mean_field(TOWN, "SIR", closure="homogeneous", **SIR)
     assert solved.summary["r0"] == pytest.approx(
@@ -51,7 +64,7 @@ def test_well_mixed_layers_add_up():
     "keys",
     [
         {"recovery_rate": BY_AGE, "susceptibility": BY_AGE, "initial": {"R": {"fraction": 0.1}}},
-        {"interventions": [{"at": 1, "until": 5, "scale_transmission": 0.3, "layers": "near"}]},
+        {"interventions": [{"at": 1, "until": 25, "scale_transmission": 0.5, "layers": "near"}]},
         {
             "interventions": [
                 {"at": 2, "set": {"recovery_rate": 1.5, "transmission_rate.far": 0.01}}

@@ -122,14 +122,16 @@ def _prefetch_coming(setup: Setup, work: Workspace, queue: Queue) -> None:
     if not setup.settings[0].one_way:
         prefetch(work.nodes, far.node)
         prefetch(work.nodes, far.source)
-    prefetch(setup.offsets, _linked_node(setup, far))
-    first = setup.offsets[_linked_node(setup, queue.due[head + np.uint64(LOOK_AHEAD // 2)])]
+    prefetch(setup.offsets, linked_node(setup, far))
+    first = setup.offsets[linked_node(setup, queue.due[head + np.uint64(LOOK_AHEAD // 2)])]
     prefetch(setup.neighbours, first)
     prefetch(setup.neighbours, first + 12)
+    prefetch(setup.link_names, first)
+    prefetch(setup.link_names, first + 12)
 
 
 @inlined
-def _linked_node(setup: Setup, event: Array) -> np.uint64:
+def linked_node(setup: Setup, event: Array) -> np.uint64:
     """The event's node if its links will be needed, else node 0, whose links are in the cache."""
     needed = (setup.settings[0].spreading_transitions >> np.uint64(event["kind"] & 63)) & np.uint64(
         1

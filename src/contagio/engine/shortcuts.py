@@ -9,7 +9,7 @@ from typing import Literal
 from contagio.models.interventions import ROLL_OUT
 from contagio.models.parameters import BY_ATTRIBUTE, BY_LAYER, GENERAL_DURATIONS, NOT_TRANSMISSION
 
-Shortcut = Literal["plain_loop", "one_way", "alike", "sheltered", "reachable"]
+Shortcut = Literal["plain_loop", "one_way", "alike", "alike_in_layers", "sheltered", "reachable"]
 
 _PLAIN = frozenset(
     {
@@ -37,6 +37,8 @@ _ALLOWED: dict[Shortcut, frozenset[str]] = {
     "one_way": _PLAIN - {"turnover", "sites", "vectors"},
     # All of a node's links have the same rate.
     "alike": _PLAIN - {"weighted", "temporal", "susceptibility"},
+    "alike_in_layers": (_PLAIN | _MOVING_ONLY_SUSCEPTIBLES | {"move", "from", "call", "arguments"})
+    - {"weighted", "temporal", "susceptibility", BY_ATTRIBUTE, "rewiring"},
     # A node that no neighbour can change stays until the exit that it has drawn.
     "sheltered": _PLAIN - {"turnover"} | _MOVING_ONLY_SUSCEPTIBLES,
     # A link to a node that can never become susceptible to it need not be tried.

@@ -323,7 +323,8 @@ class Resolver:
         duration, step = self._infectious_period(durations), self.time_step
         if transmissibility > 1:
             raise InputError(
-                f"should be at most 1, but is {transmissibility:g}", "transmissibility"
+                f"should be less than or equal to 1, but is {transmissibility:g}",
+                "transmissibility",
             )
         if transmissibility == 1:
             if step is None:

@@ -16,6 +16,13 @@ from contagio.theory.closures.closure import Closure, Equations
 from contagio.theory.population import Population
 
 INDEX_CASES = "initial_infected"
+_SHARED = ("rewiring", "links")
+
+
+def epidemic_keys(epidemic: Epidemic) -> dict[str, Any]:
+    """Without a simulation's own, and with `layers` for `links`, which a closure may have too."""
+    keys = {key: value for key, value in epidemic.dump().items() if key in Epidemic.key_names()}
+    return {"layers" if key == "links" else key: value for key, value in keys.items()}
 
 
 @dataclass(frozen=True)
@@ -30,14 +37,19 @@ class Theory:
     def parse(cls, name: object, keys: Mapping[str, Any]) -> "Theory":
         """`keys` are the epidemic's and the closure's own, mixed."""
         kind = look_up("closure", name, CLOSURES)
-        own = kind.key_names()
+        # Some closures have a `rewiring` or `links` of their own, which is one number or word.
+        own = [
+            key
+            for key in kind.key_names()
+            if key not in _SHARED or not isinstance(keys.get(key), dict | list)
+        ]
         closure = kind.parse({key: value for key, value in keys.items() if key in own})
         epidemic = Epidemic.parse({key: value for key, value in keys.items() if key not in own})
         closure.check(str(name), epidemic)
         return cls(str(name), closure, epidemic)
 
     def keys(self) -> dict[str, Any]:
-        return self.epidemic.dump() | self.closure.dump()
+        return epidemic_keys(self.epidemic) | self.closure.dump()
 
     def with_values(self, values: Mapping[str, float]) -> "Theory":
         return Theory.parse(self.name, with_values(self.keys(), values, self.name))

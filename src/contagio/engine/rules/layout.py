@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.arrays import Array, Floats, Ints, aligned_zeros
 from contagio.engine.layout import DEATH, record
 
 # The one kind of event that runs the table. It has the row in `source` and its purpose in `arc`.
@@ -45,7 +45,7 @@ RULE_SETTINGS = record(
     f8="until step pace profile_peak profile_end profile_scale profile_shape profile_log_peak",
     u8="partners",
     i8="profile_family nodes",
-    b1="stepped one_way_streams has_profile has_deaths",
+    b1="stepped one_way_streams has_profile has_deaths alike_in_layers",
 )
 
 # `period` counts a rule's periods in force, and tells stale events. `effects` counts the firings
@@ -55,9 +55,9 @@ RULE_STATE = record(
     i8="phase period due effects started firings rounds reached traced",
     b1="armed in_force",
 )
-# The versions tell stale events: of its exit, and of its links. `laps` counts its forced moves,
-# `lives` its deaths, and `redraws` how often it has drawn anew since it entered.
-VISIT = record(f8="entered infected_at", i4="exit_version version redraws laps lives")
+# `version` tells the stale events of its links. `laps` counts its forced moves, `lives` its deaths,
+# and `redraws` how often it has drawn anew since it entered.
+VISIT = record(f8="entered infected_at", i4="version redraws laps lives")
 MOVE = record(i4="node source", u1="new cause")
 TOTALS = record(f8="time_isolated", i8="doses isolations quarantines rewirings")
 PERIOD = record(f8="start end", i8="replicate rule")
@@ -65,7 +65,7 @@ PERIOD = record(f8="start end", i8="replicate rule")
 STATUS = record(
     f8="now moment",
     i8="run replicate setting burst interrupt next_move released requested redraws restarts "
-    "firing firing_node stage flagged logged stamp spins",
+    "firing firing_node stage flagged logged stamp spins all_redrawn",
     b1="settling settle_pending",
 )
 
@@ -132,8 +132,8 @@ def new_ledger(rules: Rules) -> Ledger:
         scale=np.ones(layers),
         bound=np.ones(layers),
         called_factors=np.ones(rules.factors.shape),
-        visits=np.zeros(nodes, VISIT),
-        flags=np.zeros((nodes, EXPIRIES + len(rules.leaks))),
+        visits=aligned_zeros((nodes,), VISIT),
+        flags=aligned_zeros((nodes, 1 << (EXPIRIES + len(rules.leaks) - 1).bit_length()), float),
         flagged=np.empty(nodes, np.int32),
         moves=np.zeros(nodes, MOVE),
         chosen=np.empty(nodes, np.int32),

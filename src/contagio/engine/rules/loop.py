@@ -23,8 +23,8 @@ from contagio.engine.layout import (
     Workspace,
     changed_in_step,
 )
-from contagio.engine.loop import end_replicate, move_node
-from contagio.engine.queue import LOOK_AHEAD, Queue, has_room, pop
+from contagio.engine.loop import end_replicate, linked_node, move_node
+from contagio.engine.queue import LOOK_AHEAD, Queue, has_room, pop, push
 from contagio.engine.rules.actions import act_on_node, perform, request_move, ticket_of
 from contagio.engine.rules.flags import clear_all, clear_for_newborn
 from contagio.engine.rules.layout import (
@@ -41,6 +41,7 @@ from contagio.engine.rules.layout import (
     NONE,
     PLACED,
     RULE_EVENT,
+    RULE_RANK,
     SETTLE,
     TRACE,
     WATCH,
@@ -54,6 +55,7 @@ from contagio.engine.rules.transitions import (
     chance_of_success,
     draw_exit,
     draw_outcome,
+    exit_version,
     link_key,
     visit_name,
 )
@@ -120,7 +122,7 @@ def advance_with_rules(
                 )
             elif kind < 0:
                 _external_event(rates, ledger, setup, work, queue, time, kind, target, arc)
-            elif _is_current(ledger, target, node, version):
+            elif _is_current(ledger, work, target, node, version):
                 start = _transition(
                     rules,
                     rates,
@@ -136,7 +138,7 @@ def advance_with_rules(
                     arc,
                     attempt,
                 )
-            node, attempt = node if start < math.inf else NOBODY, attempt + 1
+            node, attempt = node if start < math.inf else NOBODY, max(attempt + 1, -attempt)
         elif progress.running:
             _end(rules, ledger, links, setup, work, changes[np.uint64(written)])
             written += 1
@@ -174,27 +176,37 @@ def advance_with_rules(
 def _prefetch_coming(
     ledger: Ledger, links: Links, setup: Setup, work: Workspace, queue: Queue
 ) -> None:
-    head, flags = np.uint64(queue.cursor[0].head), ledger.flags
+    head, width = np.uint64(queue.cursor[0].head), ledger.flags.shape[1]
     far = queue.due[head + np.uint64(LOOK_AHEAD)]
     prefetch(work.state, far.node)
-    prefetch(setup.offsets, far.node)
-    prefetch(links.layers, far.arc)
-    prefetch(setup.link_names, far.arc)
-    for node in (far.node, far.source):
-        prefetch(work.nodes, node)
-        prefetch(ledger.visits, node)
-        prefetch(flags, node * ledger.flags.shape[1])
-    near = queue.due[head + np.uint64(LOOK_AHEAD // 2)]
-    first = setup.offsets[np.uint64(min(max(near.node, 0), len(work.state)))]
-    prefetch(setup.neighbours, first)
-    prefetch(setup.link_names, first)
+    prefetch(work.nodes, far.node)
+    prefetch(ledger.visits, far.node)
+    prefetch(setup.offsets, _linked_node(setup, far))
+    if far.source != NOBODY:
+        prefetch(ledger.flags, far.node * width)
+    if far.source != NOBODY and far.kind >= 0:
+        prefetch(work.nodes, far.source)
+        prefetch(ledger.visits, far.source)
+        prefetch(ledger.flags, far.source * width)
+        prefetch(links.layers, far.arc)
+        prefetch(setup.link_names, far.arc)
+    first = setup.offsets[_linked_node(setup, queue.due[head + np.uint64(LOOK_AHEAD // 2)])]
     prefetch(links.layers, first)
+    for arc in (first + 0, first + 12):
+        prefetch(setup.neighbours, arc)
+        prefetch(setup.link_names, arc)
 
 
 @inlined
-def _is_current(ledger: Ledger, node: int, source: int, version: int) -> bool:
+def _linked_node(setup: Setup, event: Array) -> np.uint64:
+    is_traced = event["kind"] == RULE_EVENT and event["arc"] == TRACE
+    return np.uint64(event["node"]) if is_traced else linked_node(setup, event)
+
+
+@inlined
+def _is_current(ledger: Ledger, work: Workspace, node: int, source: int, version: int) -> bool:
     if source == NOBODY:
-        return bool(ledger.visits[np.uint64(node)].exit_version == version)
+        return exit_version(ledger, work, node) == version
     return bool(ledger.visits[np.uint64(source)].version == version)
 
 
@@ -339,9 +351,13 @@ def _transition(
     """Returns the time from which its link tries again, which is infinite if it does not."""
     transition, state = setup.transitions[np.uint64(kind)], int64(work.state[np.uint64(node)])
     now = np.ceil(time) if setup.settings[0].stepped else time
-    is_due = state == transition.source
-    is_due = is_due and (transition.rewires or not changed_in_step(setup, work, node, now))
-    if not is_due and setup.compartments[np.uint64(state)].sheltered:
+    is_claimed = False
+    if attempt < 0:
+        now, is_due = np.floor(time) if setup.settings[0].stepped else time, False
+    else:
+        is_claimed = changed_in_step(setup, work, node, now) and not transition.rewires
+        is_due = state == transition.source and not is_claimed
+    if not (is_due or is_claimed) and setup.compartments[np.uint64(state)].sheltered:
         now = max(now, work.nodes[np.uint64(node)].leaves)
     if is_due and source != NOBODY:
         name = pair(name_of(setup.link_names, links, arc), attempt)
@@ -361,7 +377,15 @@ def _transition(
     if is_due:
         state = draw_outcome(rules, rates, ledger, setup, work, kind, node)
         _ask(ledger, setup, work, queue, node, state, source, int64(NATURAL), now)
-    return now if source != NOBODY and _bit(transition.reachable, state) else math.inf
+    if source == NOBODY or not _bit(transition.reachable, state):
+        return math.inf
+    if is_claimed or (is_due and setup.compartments[np.uint64(state)].sheltered):
+        # Once the node has moved, the link can skip the time for which it is sheltered. An event
+        # with a negative attempt comes back for that alone.
+        version = ledger.visits[np.uint64(source)].version
+        push(queue, just_after(now, RULE_RANK), kind, node, source, arc, version, -1 - attempt)
+        return math.inf
+    return now
 
 
 @inlined

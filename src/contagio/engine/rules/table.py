@@ -15,6 +15,7 @@ from contagio.engine.rules import layout
 from contagio.engine.rules.layout import NONE, Rates, Rules
 from contagio.engine.rules.profile import profile_tables
 from contagio.engine.setup import Pools, is_one_way, snapped, vaccination_turns
+from contagio.engine.shortcuts import obstacles
 from contagio.models.definition import IMMUNE
 from contagio.models.epidemic import Epidemic
 from contagio.models.interventions import Intervention, Isolation
@@ -95,6 +96,7 @@ class RuleTable:
             "nodes": self.nodes,
             "stepped": epidemic.time_step is not None,
             "one_way_streams": is_one_way(epidemic, model),
+            "alike_in_layers": not obstacles("alike_in_layers", epidemic.features()),
             "has_deaths": model.turnover_rate > 0,
         }
 

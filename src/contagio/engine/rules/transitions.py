@@ -55,6 +55,12 @@ def link_key(rules: Rules, ledger: Ledger, work: Workspace, kind: int, source: i
 
 
 @inlined
+def exit_version(ledger: Ledger, work: Workspace, node: int) -> int:
+    """An exit is stale once its node has moved, or all nodes have drawn anew."""
+    return int64(np.int32(work.nodes[np.uint64(node)].epoch + ledger.status[0].all_redrawn))
+
+
+@inlined
 def draw_exit(
     rules: Rules,
     rates: Rates,
@@ -67,7 +73,6 @@ def draw_exit(
     """In place of any that is pending. A duration with memory comes out as before."""
     settings, status, visit = setup.settings[0], ledger.status[0], ledger.visits[np.uint64(node)]
     row = setup.compartments[work.state[np.uint64(node)]]
-    visit.exit_version += 1
     leaves, chosen = math.inf, 0
     for kind in range(row.exits, row.causes):
         wait = rates.durations[np.uint64(status.setting), class_of(rates, node), np.uint64(kind)]
@@ -80,7 +85,7 @@ def draw_exit(
     if leaves < math.inf:
         leaves = max(leaves, just_after(status.now, 3))
         if leaves <= settings.until:
-            push(queue, leaves, chosen, node, NOBODY, 0, visit.exit_version, 0)
+            push(queue, leaves, chosen, node, NOBODY, 0, exit_version(ledger, work, node), 0)
     end = np.ceil(leaves) if settings.stepped else leaves
     work.nodes[np.uint64(node)].leaves = min(end, settings.until)
 
@@ -122,7 +127,21 @@ def attempt_links(
     pieces = setup.pieces if scaled else rates.flat_pieces
     setting, steady = np.uint64(ledger.status[0].setting), setup.settings[0].steady
     arc = first_arc(setup.offsets, links, source) if only_arc == NO_ARC else only_arc
+    # Where only its layer sets a link's rate, a plain loop skips the many that are sure to fail.
+    is_screened = steady and only_arc == NO_ARC and rules.settings[0].alike_in_layers
+    stop, layer_rates = (
+        setup.offsets[np.uint64(source + 1)],
+        rates.on_links[setting, 0, np.uint64(kind)],
+    )
     while arc != NO_ARC and start < end:
+        while is_screened:
+            layer = layer_of(links, arc)
+            most = strength * layer_rates[layer] * (ledger.bound[layer] if scaled else 1.0)
+            if 1 - uniform(key, setup.link_names[np.uint64(arc)]) < most * (end - start):
+                break
+            arc += 1
+            if arc == stop:
+                return
         target, layer = head_of(setup.neighbours, links, arc), layer_of(links, arc)
         rate = strength * rates.on_links[setting, class_of(rates, target), np.uint64(kind), layer]
         if scaled:

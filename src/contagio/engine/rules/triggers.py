@@ -186,6 +186,7 @@ def settle(rules: Rules, ledger: Ledger, queue: Queue, touched: int) -> None:
         log_period(ledger, row, own.effects > 0 if rule.lasting else own.phase == ACTIVE)
     if _rescale(rules, ledger) | _choose_setting(rules, ledger):
         status.redraws = touched
+        status.all_redrawn += 1
     status.settling = False
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from contagio.base.errors import InputError, look_up, under
 from contagio.base.table import Table
@@ -15,7 +15,7 @@ from contagio.models.epidemic import Epidemic
 from contagio.models.parameters import overlay
 from contagio.theory.closures import CLOSURES
 from contagio.theory.population import Statistics, populate
-from contagio.theory.problem import Theory
+from contagio.theory.problem import Theory, epidemic_keys
 from contagio.theory.solution import solution_columns
 from contagio.workflow.planning.context import Context, PlannedPoint
 from contagio.workflow.planning.inputs import fit_data
@@ -72,7 +72,7 @@ def _cases(context: Context, entry: MeanFieldEntry) -> list[_Case]:
         return [
             _Case(
                 point.labels,
-                {k: v for k, v in point.simulation.dump().items() if k in Epidemic.key_names()},
+                epidemic_keys(cast(Epidemic, point.simulation)),
                 point.seed if entry.seed is None else entry.seed,
                 point.network,
                 point.address,
@@ -125,6 +125,8 @@ def _plan(
             labels = join_labels(case.labels, point.labels)
             for path, label, kind, own in closures:
                 keys = overlay(overlay(case.keys, point.keys), own)
+                if "rewiring" in case.keys:
+                    raise InputError("no closure has equations for rewiring", "simulation")
                 try:
                     with point.placing_errors():
                         address, parts = _plan_point(context, entry, case, labels, kind, keys, fit)
