@@ -41,7 +41,7 @@ def town(nodes: int) -> contagio.Network:
 
 def _for_each_infection(network: contagio.Network, seed: int, **keys: Any) -> tuple[float, float]:
     start = time.perf_counter()
-    runs = contagio.simulate(network, "SEIR", seed=seed, replicates=2, **EPIDEMIC, **keys).runs
+    runs = contagio.simulate(network, "SEIR", seed=seed, replicates=10, **EPIDEMIC, **keys).runs
     return (time.perf_counter() - start) / runs.infections.sum(), runs.attack_rate.mean()
 
 
@@ -51,13 +51,18 @@ def a_million_people() -> None:
 
 def against_plain_seir() -> Iterator[Result | str]:
     network = town(1_000_000)
-    sides = {"transmission_rate": RATES, "interventions": MEASURES}, {"transmission_rate": 0.05}
-    rounds = np.array(
-        [[_for_each_infection(network, seed, **keys) for keys in sides] for seed in range(6)]
-    )
-    (ours, attack), (plain, plain_attack) = np.median(rounds[1:], axis=0)
+    sides = {
+        "measures": {"transmission_rate": RATES, "interventions": MEASURES},
+        "plain SEIR there, with one rate": {"transmission_rate": 0.05},
+        "SEIR there, with its rates by layer": {"transmission_rate": RATES},
+    }
+    rounds = [
+        [_for_each_infection(network, seed, **keys) for keys in sides.values()] for seed in range(6)
+    ]
+    (ours, attack), *others = np.median(rounds[1:], axis=0)
     work = "an infection among a million people, with three measures"
-    yield Result(work, "plain SEIR there", ours, plain, 1 / 3, f"{attack:.4g}, {plain_attack:.4g}")
+    for name, (theirs, their_attack) in zip(list(sides)[1:], others, strict=True):
+        yield Result(work, name, ours, theirs, 1 / 3, f"{attack:.4g}, {their_attack:.4g}")
     code = (
         f"import sys; sys.path[0] = {sys.path[0]!r}; import policies; policies.a_million_people()"
     )

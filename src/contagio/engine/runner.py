@@ -69,6 +69,7 @@ class EngineRunner:
             self.advance = partial(advance_sites, sites._replace(vectors=sites.vectors.copy()))
         if engine.ruled:
             rules = RuleRunner(engine.ruled, engine.setup, keeps_links)
+            self.work = self.work._replace(nodes=rules.ledger.visits)
             self.advance, self.burst = rules.advance, rules.burst
             self.recorders = [*recorders, rules]
 

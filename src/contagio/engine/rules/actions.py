@@ -6,11 +6,11 @@ import numpy as np
 
 from contagio.base.arrays import Array, Ints
 from contagio.base.draws import Key, bits, next_in_shuffle, pair, undo_shuffle, uniform
-from contagio.base.kernels import inlined, int64, outlined, prefetch, seldom
+from contagio.base.kernels import inlined, int64, outlined, seldom
 from contagio.engine.hazards import time_in_contact
 from contagio.engine.layout import NOBODY, Setup, Workspace
 from contagio.engine.queue import Queue
-from contagio.engine.rules.flags import isolate, protect
+from contagio.engine.rules.flags import isolate, prefetch_flags, protect
 from contagio.engine.rules.layout import (
     CALLBACK,
     CHOSEN,
@@ -117,7 +117,7 @@ def _vaccinate(rules: Rules, ledger: Ledger, work: Workspace, row: int) -> None:
         )
     for at in range(count):
         node = int64(ledger.chosen[at])
-        prefetch(ledger.flags, ledger.chosen[min(at + _AHEAD, count - 1)] * ledger.flags.shape[1])
+        prefetch_flags(ledger, ledger.chosen[min(at + _AHEAD, count - 1)])
         if rule.coverage < 1 and uniform(bits(key, -2), node) >= rule.coverage:
             continue
         ledger.totals[status.run].doses += 1
@@ -150,7 +150,14 @@ def _reach_many(
     for node in ledger.chosen[:count]:
         if uniform(bits(key, -3), node) < rule.probability:
             schedule(
-                rules.settings, queue, now, REACH, row, node, firings, ledger.visits[node].lives
+                rules.settings,
+                queue,
+                now,
+                REACH,
+                row,
+                node,
+                firings,
+                ledger.visits[np.uint64(node)].lives,
             )
 
 
@@ -240,7 +247,7 @@ def act_on_node(
         for at in range(0 if len(links.lists) else max(found - 1, 0), found if is_found else 0):
             is_found &= ledger.chosen[at] != other
         if is_found:
-            prefetch(ledger.flags, other * ledger.flags.shape[1])
+            prefetch_flags(ledger, other)
             ledger.chosen[found] = other
             found += 1
         arc = next_arc(setup.offsets, links, node, arc)
@@ -252,7 +259,7 @@ def act_on_node(
             isolate(ledger, other, rule.quarantine, length, until)
         else:
             time = status.now + draw_wait(rules, row, TRACING_DELAY, own_key)
-            lives = ledger.visits[other].lives
+            lives = ledger.visits[np.uint64(other)].lives
             schedule(rules.settings, queue, time, QUARANTINE, row, other, ticket_of(own_key), lives)
 
 

@@ -5,11 +5,19 @@ import math
 import numpy as np
 
 from contagio.base.arrays import Floats, Ints
-from contagio.base.kernels import inlined, tight_kernel
+from contagio.base.kernels import inlined, prefetch, tight_kernel
 from contagio.engine.rules.layout import EXPIRIES, FREE_FROM, PROTECTION, Ledger
 
 # In FREE_FROM: the node is in `flagged`, and has not been isolated.
 _LISTED = -1.0
+
+
+@inlined
+def prefetch_flags(ledger: Ledger, node: int) -> None:
+    """With them comes the node's visit."""
+    width = ledger.flags.shape[1]
+    prefetch(ledger.flags, node * width)
+    prefetch(ledger.flags, node * width + width - 1)
 
 
 @inlined
@@ -54,7 +62,7 @@ def clear_for_newborn(ledger: Ledger, node: int, until: float) -> None:
     if flags[FREE_FROM] != 0:
         unserved = max(min(flags[FREE_FROM], until) - status.now, 0.0)
         ledger.totals[status.run].time_isolated -= unserved
-        for column in range(len(flags)):
+        for column in range(FREE_FROM, len(flags)):
             flags[column] = 0
         flags[FREE_FROM] = _LISTED
 
@@ -63,7 +71,7 @@ def clear_for_newborn(ledger: Ledger, node: int, until: float) -> None:
 def clear_all(ledger: Ledger) -> None:
     status = ledger.status[0]
     for at in range(status.flagged):
-        for column in range(ledger.flags.shape[1]):
+        for column in range(FREE_FROM, ledger.flags.shape[1]):
             ledger.flags[ledger.flagged[at], column] = 0
     status.flagged = 0
 
@@ -78,6 +86,12 @@ def _leak(flags: Floats, leaks: Floats, layer: np.uint64, time: float) -> tuple[
                 if leaks[kind, layer] == 0:
                     closed_until = max(closed_until, flags[EXPIRIES + kind])
     return leak, closed_until
+
+
+@inlined
+def is_shut_until(ledger: Ledger, leaks: Floats, node: int, layer: np.uint64, time: float) -> bool:
+    """Whether its links in this layer are sure not to transmit from now to then."""
+    return _leak(ledger.flags[np.uint64(node)], leaks, layer, time)[0] == 0
 
 
 @inlined

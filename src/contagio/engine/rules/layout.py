@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contagio.base.arrays import Array, Floats, Ints, aligned_zeros
+from contagio.base.arrays import Array, Floats, Ints
 from contagio.engine.layout import DEATH, record
 
 # The one kind of event that runs the table. It has the row in `source` and its purpose in `arc`.
@@ -21,8 +21,11 @@ CARRY_ON, CALLBACK, LOG_FULL, ENDLESS = range(4)
 # The columns of `Rules.waits` and of `Rules.selections`.
 DELAY, ISOLATION, TRACING_DELAY, QUARANTINE_LENGTH = range(4)
 VACCINEES, MOVED, CHOSEN = range(3)
-# The columns of `Ledger.flags`. An expiry follows for each kind of isolation.
-FREE_FROM, PROTECTION, EXPIRIES = range(3)
+# The columns of `Ledger.flags`. An expiry follows for each kind of isolation. The first six hold
+# the node's visit, since a large network's cost lies in the number of places that an event reads.
+FREE_FROM, PROTECTION, EXPIRIES = range(6, 9)
+# A link's event has the layer in the bits of its kind from this one up.
+LAYER_SHIFT = 20
 NONE = -1
 # In a condition's `counted`, the bit for infections so far.
 INFECTIONS_BIT = 63
@@ -56,8 +59,8 @@ RULE_STATE = record(
     b1="armed in_force",
 )
 # `version` tells the stale events of its links. `laps` counts its forced moves, `lives` its deaths,
-# and `redraws` how often it has drawn anew since it entered.
-VISIT = record(f8="entered infected_at", i4="version redraws laps lives")
+# and `redraws` how often it has drawn anew since it entered. It has the fields of `NODE` too.
+VISIT = record(f8="leaves entered infected_at", i4="epoch version redraws laps lives", u4="step")
 MOVE = record(i4="node source", u1="new cause")
 TOTALS = record(f8="time_isolated", i8="doses isolations quarantines rewirings")
 PERIOD = record(f8="start end", i8="replicate rule")
@@ -111,7 +114,7 @@ class Ledger(NamedTuple):
     scale: Floats  # The factor on transmission in each layer.
     bound: Floats  # The factor that pending attempts were drawn with.
     called_factors: Floats  # By rule and layer: those that its callback has set.
-    visits: Array
+    visits: Array  # The same memory as `flags`, and as the workspace's `nodes`.
     flags: Floats
     flagged: Ints
     moves: Array
@@ -124,6 +127,7 @@ class Ledger(NamedTuple):
 
 def new_ledger(rules: Rules) -> Ledger:
     nodes, layers = int(rules.settings["nodes"][0]), rules.factors.shape[1]
+    flags = np.zeros((nodes, EXPIRIES + len(rules.leaks)))
     return Ledger(
         status=np.zeros(1, STATUS),
         rules=np.zeros(len(rules.table), RULE_STATE),
@@ -132,8 +136,8 @@ def new_ledger(rules: Rules) -> Ledger:
         scale=np.ones(layers),
         bound=np.ones(layers),
         called_factors=np.ones(rules.factors.shape),
-        visits=aligned_zeros((nodes,), VISIT),
-        flags=aligned_zeros((nodes, 1 << (EXPIRIES + len(rules.leaks) - 1).bit_length()), float),
+        visits=flags[:, :FREE_FROM].view(VISIT)[:, 0],
+        flags=flags,
         flagged=np.empty(nodes, np.int32),
         moves=np.zeros(nodes, MOVE),
         chosen=np.empty(nodes, np.int32),

@@ -26,7 +26,7 @@ from contagio.engine.layout import (
 from contagio.engine.loop import end_replicate, linked_node, move_node
 from contagio.engine.queue import LOOK_AHEAD, Queue, has_room, pop, push
 from contagio.engine.rules.actions import act_on_node, perform, request_move, ticket_of
-from contagio.engine.rules.flags import clear_all, clear_for_newborn
+from contagio.engine.rules.flags import clear_all, clear_for_newborn, prefetch_flags
 from contagio.engine.rules.layout import (
     APPLY,
     APPLY_RANK,
@@ -37,6 +37,7 @@ from contagio.engine.rules.layout import (
     FORCED,
     IDLE,
     INFECTIONS_BIT,
+    LAYER_SHIFT,
     NATURAL,
     NONE,
     PLACED,
@@ -49,13 +50,14 @@ from contagio.engine.rules.layout import (
     Rates,
     Rules,
 )
-from contagio.engine.rules.links import NO_ARC, Links, layer_of, name_of, restore_links, rewire
+from contagio.engine.rules.links import NO_ARC, Links, restore_links, rewire
 from contagio.engine.rules.transitions import (
     attempt_links,
     chance_of_success,
     draw_exit,
     draw_outcome,
     exit_version,
+    in_layer,
     link_key,
     visit_name,
 )
@@ -90,7 +92,7 @@ def advance_with_rules(
     while written < len(changes) and status.interrupt == CARRY_ON and has_room(queue, status.burst):
         # Whose links are to be tried: all of them for each transition, or just one again.
         node, kind, arc, attempt, start = NOBODY, NONE, NO_ARC, 0, status.now
-        keeps_exit = False
+        keeps_exit, target, layer = False, NOBODY, np.uint64(0)
         if status.next_move < status.released:
             node = _make_move(rules, ledger, setup, work, queue, changes[np.uint64(written)])
             written += 1
@@ -103,7 +105,9 @@ def advance_with_rules(
             node = _next_to_redraw(ledger, setup, work)
         elif queue.cursor[0].pending:
             time, kind, target, node, arc, version, attempt = pop(queue)
-            _prefetch_coming(ledger, links, setup, work, queue)
+            _prefetch_coming(rules, ledger, links, setup, work, queue)
+            if kind >= 0:
+                kind, layer = kind & (1 << LAYER_SHIFT) - 1, np.uint64(kind >> LAYER_SHIFT)
             start = math.inf
             if kind == RULE_EVENT:
                 _rule_event(
@@ -136,6 +140,7 @@ def advance_with_rules(
                     target,
                     node,
                     arc,
+                    layer,
                     attempt,
                 )
             node, attempt = node if start < math.inf else NOBODY, max(attempt + 1, -attempt)
@@ -165,7 +170,7 @@ def advance_with_rules(
                     queue,
                     cause,
                     node,
-                    arc,
+                    (arc, target, layer),
                     attempt,
                     start,
                 )
@@ -174,33 +179,29 @@ def advance_with_rules(
 
 @inlined
 def _prefetch_coming(
-    ledger: Ledger, links: Links, setup: Setup, work: Workspace, queue: Queue
+    rules: Rules, ledger: Ledger, links: Links, setup: Setup, work: Workspace, queue: Queue
 ) -> None:
-    head, width = np.uint64(queue.cursor[0].head), ledger.flags.shape[1]
+    head = np.uint64(queue.cursor[0].head)
     far = queue.due[head + np.uint64(LOOK_AHEAD)]
     prefetch(work.state, far.node)
-    prefetch(work.nodes, far.node)
-    prefetch(ledger.visits, far.node)
+    prefetch_flags(ledger, far.node)
     prefetch(setup.offsets, _linked_node(setup, far))
-    if far.source != NOBODY:
-        prefetch(ledger.flags, far.node * width)
-    if far.source != NOBODY and far.kind >= 0:
-        prefetch(work.nodes, far.source)
-        prefetch(ledger.visits, far.source)
-        prefetch(ledger.flags, far.source * width)
-        prefetch(links.layers, far.arc)
+    # Without a source, node 0 stands in, which is in the cache. A branch would cost more.
+    prefetch_flags(ledger, max(far.source, 0))
+    if not rules.settings[0].one_way_streams:
         prefetch(setup.link_names, far.arc)
     first = setup.offsets[_linked_node(setup, queue.due[head + np.uint64(LOOK_AHEAD // 2)])]
     prefetch(links.layers, first)
-    for arc in (first + 0, first + 12):
+    prefetch(links.layers, first + 16)
+    for arc in (first + 0, first + 14):
         prefetch(setup.neighbours, arc)
         prefetch(setup.link_names, arc)
 
 
 @inlined
 def _linked_node(setup: Setup, event: Array) -> np.uint64:
-    is_traced = event["kind"] == RULE_EVENT and event["arc"] == TRACE
-    return np.uint64(event["node"]) if is_traced else linked_node(setup, event)
+    is_traced = (event["kind"] == RULE_EVENT) & (event["arc"] == TRACE)
+    return np.uint64(np.uint64(event["node"] * is_traced) | linked_node(setup, event))
 
 
 @inlined
@@ -281,7 +282,7 @@ def _next_to_redraw(ledger: Ledger, setup: Setup, work: Workspace) -> int:
         has_draws = row.causes_end > row.exits
     if not has_draws:
         return NOBODY
-    ledger.visits[node].redraws += 1
+    ledger.visits[np.uint64(node)].redraws += 1
     return node
 
 
@@ -346,6 +347,7 @@ def _transition(
     node: int,
     source: int,
     arc: int,
+    layer: np.uint64,
     attempt: int,
 ) -> float:
     """Returns the time from which its link tries again, which is infinite if it does not."""
@@ -360,19 +362,20 @@ def _transition(
     if not (is_due or is_claimed) and setup.compartments[np.uint64(state)].sheltered:
         now = max(now, work.nodes[np.uint64(node)].leaves)
     if is_due and source != NOBODY:
-        name = pair(name_of(setup.link_names, links, arc), attempt)
-        key = bits(link_key(rules, ledger, work, kind, source), name)
+        name = pair(arc, -1 - attempt)
         if transition.rewires:
+            key = bits(link_key(rules, ledger, work, kind, source), name)
             return (
                 math.inf
                 if _rewire(rules, ledger, links, work, time, node, source, arc, key)
                 else now
             )
-        layer = layer_of(links, arc)
         chance, again = chance_of_success(
             rules, rates, ledger, setup, kind, source, node, layer, time
         )
-        if chance < 1 and uniform(key, 0) >= chance:
+        if chance == 0 or (
+            chance < 1 and uniform(link_key(rules, ledger, work, kind, source), name) >= chance
+        ):
             return again
     if is_due:
         state = draw_outcome(rules, rates, ledger, setup, work, kind, node)
@@ -383,7 +386,16 @@ def _transition(
         # Once the node has moved, the link can skip the time for which it is sheltered. An event
         # with a negative attempt comes back for that alone.
         version = ledger.visits[np.uint64(source)].version
-        push(queue, just_after(now, RULE_RANK), kind, node, source, arc, version, -1 - attempt)
+        push(
+            queue,
+            just_after(now, RULE_RANK),
+            in_layer(kind, layer),
+            node,
+            source,
+            arc,
+            version,
+            -1 - attempt,
+        )
         return math.inf
     return now
 
@@ -489,8 +501,15 @@ def _end(
         line = rules.table[row].line
         if line != NONE:
             undo_shuffle(ledger.rules[row].reached, ledger.lines[line, 0], ledger.lines[line, 1])
+    # Memory is cleared many times faster in order.
+    if work.progress[0].touched + status.flagged > len(work.state) // 4:
+        for node in range(len(work.state)):
+            work.state[node] = setup.start_state[node]
+            for column in range(ledger.flags.shape[1]):
+                ledger.flags[node, column] = 0
+        work.progress[0].touched = status.flagged = 0
     for node in work.touched[: work.progress[0].touched]:
-        visit = ledger.visits[node]
+        visit = ledger.visits[np.uint64(node)]
         visit.infected_at, visit.laps, visit.lives = 0.0, 0, 0
     clear_all(ledger)
     restore_links(links, status.run, ledger.totals[status.run].rewirings > 0)

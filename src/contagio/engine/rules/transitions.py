@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from contagio.base.arrays import Floats
 from contagio.base.draws import Key, bits, pair, uniform
-from contagio.base.kernels import inlined, int64
+from contagio.base.kernels import inlined, int64, lowest_bit, prefetch
 from contagio.engine.hazards import just_after
 from contagio.engine.layout import EXPONENTIAL, NOBODY, Setup, Workspace
 from contagio.engine.queue import Queue, push
-from contagio.engine.rules.flags import openness
-from contagio.engine.rules.layout import Ledger, Rates, Rules
+from contagio.engine.rules.flags import is_shut_until, openness
+from contagio.engine.rules.layout import LAYER_SHIFT, Ledger, Rates, Rules
 from contagio.engine.rules.links import (
     NO_ARC,
     Links,
@@ -33,9 +34,9 @@ from contagio.engine.scheduling import (
 @inlined
 def visit_name(rules: Rules, ledger: Ledger, work: Workspace, node: int) -> int:
     """Names a node's draws as the plain loop does, for as long as nobody has moved it."""
-    at = np.uint64(node)
-    one_way = rules.settings[0].one_way_streams
-    return pair(node, ledger.visits[at].laps if one_way else work.nodes[at].epoch)
+    if rules.settings[0].one_way_streams:
+        return pair(node, ledger.visits[np.uint64(node)].laps)
+    return pair(node, work.nodes[np.uint64(node)].epoch)
 
 
 @inlined
@@ -101,6 +102,35 @@ def _follows_profile(rules: Rules, setup: Setup, kind: int) -> bool:
 
 
 @inlined
+def in_layer(kind: int, layer: np.uint64) -> int:
+    return kind | int64(layer) << LAYER_SHIFT
+
+
+@inlined
+def _screen(
+    ledger: Ledger,
+    links: Links,
+    setup: Setup,
+    work: Workspace,
+    key: Key,
+    first: int,
+    stop: int,
+    layer_rates: Floats,
+    exposure: float,
+    scaled: bool,
+) -> np.uint64:
+    """A bit for each of 64 links that is not sure to fail, where only its layer sets its rate."""
+    hits = np.uint64(0)
+    for arc in range(min(stop, first + 64) - 1, first - 1, -1):
+        layer = layer_of(links, arc)
+        most = exposure * layer_rates[layer] * (ledger.bound[layer] if scaled else 1.0)
+        is_hit = 1 - uniform(key, setup.link_names[np.uint64(arc)]) < most
+        hits += hits + np.uint64(is_hit)
+        prefetch(work.state, setup.neighbours[np.uint64(arc)] * is_hit)
+    return hits
+
+
+@inlined
 def attempt_links(
     rules: Rules,
     rates: Rates,
@@ -111,11 +141,12 @@ def attempt_links(
     queue: Queue,
     kind: int,
     source: int,
-    only_arc: int,
+    only: tuple[int, int, np.uint64],
     attempt: int,
     start: float,
 ) -> None:
-    """Schedule the next attempt on each of a node's links, or on one."""
+    """Schedule the next attempt on each of a node's links, or `only` on one arc, with its
+    target and layer."""
     transition, visit = setup.transitions[np.uint64(kind)], ledger.visits[np.uint64(source)]
     key, end = link_key(rules, ledger, work, kind, source), work.nodes[np.uint64(source)].leaves
     strength, scaled = 1.0, transition.is_transmission
@@ -126,39 +157,49 @@ def attempt_links(
         end = min(end, visit.infected_at + rules.settings[0].profile_end)
     pieces = setup.pieces if scaled else rates.flat_pieces
     setting, steady = np.uint64(ledger.status[0].setting), setup.settings[0].steady
-    arc = first_arc(setup.offsets, links, source) if only_arc == NO_ARC else only_arc
-    # Where only its layer sets a link's rate, a plain loop skips the many that are sure to fail.
-    is_screened = steady and only_arc == NO_ARC and rules.settings[0].alike_in_layers
-    stop, layer_rates = (
-        setup.offsets[np.uint64(source + 1)],
-        rates.on_links[setting, 0, np.uint64(kind)],
-    )
+    arc, target, layer = only
+    is_single, hits, screened, stop = arc != NO_ARC, np.uint64(0), 0, 0
+    is_screened = steady and not is_single and rules.settings[0].alike_in_layers
+    if not is_single:
+        arc = screened = first_arc(setup.offsets, links, source)
+        stop = setup.offsets[np.uint64(source + 1)]
+    layer_rates = rates.on_links[setting, 0, np.uint64(kind)]
     while arc != NO_ARC and start < end:
-        while is_screened:
-            layer = layer_of(links, arc)
-            most = strength * layer_rates[layer] * (ledger.bound[layer] if scaled else 1.0)
-            if 1 - uniform(key, setup.link_names[np.uint64(arc)]) < most * (end - start):
-                break
-            arc += 1
-            if arc == stop:
+        if is_screened:
+            while not hits and screened < stop:
+                most = strength * (end - start)
+                hits = _screen(
+                    ledger, links, setup, work, key, screened, stop, layer_rates, most, scaled
+                )
+                screened += 64
+            if not hits:
                 return
-        target, layer = head_of(setup.neighbours, links, arc), layer_of(links, arc)
+            arc = screened - 64 + lowest_bit(hits)
+            hits &= hits - np.uint64(1)
+        if not is_single:
+            target, layer = head_of(setup.neighbours, links, arc), layer_of(links, arc)
         rate = strength * rates.on_links[setting, class_of(rates, target), np.uint64(kind), layer]
         if scaled:
             rate *= ledger.bound[layer] * trait_of(setup, work, SUSCEPTIBILITY, target)
         if len(setup.weights) and not transition.rewires:
             rate *= setup.weights[np.uint64(arc)]
-        draw = uniform(key, pair(name_of(setup.link_names, links, arc), attempt))
+        # Where the plain loop never tries again, the name need not be fetched to match its draws.
+        is_own = attempt and rules.settings[0].one_way_streams
+        draw = uniform(key, pair(arc if is_own else name_of(setup.link_names, links, arc), attempt))
         # As 1 − x ≤ −log x, most links that fail need no logarithm, nor a look at their target.
         if (
             rate
             and not (steady and 1 - draw >= rate * (end - start))
+            and not (scaled and is_shut_until(ledger, rules.leaks, source, layer, end))
             and (transition.reachable >> np.uint64(work.state[np.uint64(target)])) & np.uint64(1)
         ):
             time = transmission_time(setup, pieces, arc, start, end, -math.log(draw) / rate)
             if time <= end and time < math.inf:
-                push(queue, time, kind, target, source, arc, visit.version, attempt)
-        arc = next_arc(setup.offsets, links, source, arc) if only_arc == NO_ARC else NO_ARC
+                push(
+                    queue, time, in_layer(kind, layer), target, source, arc, visit.version, attempt
+                )
+        if not is_screened:
+            arc = NO_ARC if is_single else next_arc(setup.offsets, links, source, arc)
 
 
 @inlined
