@@ -287,7 +287,7 @@ def test_an_epidemic_follows_on_the_final_network(moving):
         (SMALL, {"adaptive_share": 0.2}, "needs adaptive"),
         (SMALL, {"rewire_by": "features_and_stance"}, "needs adaptive"),
         (SMALL, {"adaptive": True, "links": "personal"}, "cannot go with adaptive"),
-        (SMALL, {"opinion_share": 0.5}, "without kinds of link"),
+        (SMALL, {"opinion_share": 0.5}, "without layers"),
         (SMALL, {"cluster_links": "personal"}, "needs record"),
         (SMALL, {"cluster_links": "persnal", "record": "clusters"}, "personal"),
         (SMALL, {"trait": 3}, "traits"),
