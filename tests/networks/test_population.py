@@ -104,6 +104,8 @@ def test_spains_files_are_read_without_a_warning(real_data):
             None,
         ),
         ("X0.19 X20.64 X65.\n0-19 6 3 0.5\n20-64 1 4 0.5\n65+ 0.5 1.5 2\n", None),
+        ("6.000;3.000;0.5\n1.000;4.000;0.5\n0.5;1.500;2.000\n", BANDS),
+        ("6,000;3,000;0,5\n1;4,000;0,5\n0,5;1,500;2\n", BANDS),
         ("0-19,6,3,0.5\n20-64,1,4,0.5\n65+,0.5,1.5,2\n", None),
     ],
 )
@@ -144,6 +146,7 @@ def test_the_last_age_is_open_only_if_the_file_says_so(tmp_path, content, oldest
         ("0-19,20-64,65+\n" + ROWS, {"age_bands": 5}, "contradicts .* whose bands start at"),
         (ROWS + "1,2,0.1\n", {"age_bands": 20}, "has 4 rows of 3 cells"),
         (ROWS.replace("4", "NA"), {"age_bands": 20}, "line 2: .* write a number"),
+        (ROWS.replace("6", "NA"), {"age_bands": 20}, "line 1: .* write a number"),
         (ROWS.replace("4", "-4"), {"age_bands": 20}, "line 2: .* zero or more"),
         (ROWS.replace("4", "4000"), {"age_bands": 20}, "use more nodes"),
         ("age,contact,mean\n" + "0-4,0-4,1\n" * 9, {}, "A contact matrix is square"),

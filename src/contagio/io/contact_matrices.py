@@ -1,6 +1,7 @@
 """Contact matrices by age, from users' files."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -36,7 +37,9 @@ def _margins(sheet: Sheet) -> tuple[bool, bool]:
     if extra_rows == 0:
         # R leaves the corner out, so that its first row is one cell short.
         numbered = len(top) > 2 and top[1:] == side[1:] and _counts_up(top[1:])
-        labelled = not is_number(top[0]) or len(top) < sheet.width or numbered
+        # A gap in the corner of plain numbers is no label.
+        worded = not all(map(is_number, top[1:] + side[1:])) or _counts_up(top[1:])
+        labelled = (not is_number(top[0]) and worded) or len(top) < sheet.width or numbered
         return labelled, labelled
     labels = top if extra_rows == 1 else side
     if abs(extra_rows) > 1 or (all(map(is_number, labels)) and not _counts_up(labels)):
@@ -50,6 +53,9 @@ def _margins(sheet: Sheet) -> tuple[bool, bool]:
 def read_contact_matrix(data: bytes) -> tuple[list[list[float]], list[int] | None]:
     """The rows, and the lower ends of the age bands if the file names them."""
     sheet = read_sheet(data, SheetOptions(header=False), lambda row: False)
+    # Nobody has thousands of contacts, so any mark in a number is the decimal one.
+    has_commas = any("," in text and is_number(text) for text in sheet.cells.texts)
+    sheet = replace(sheet, decimal="," if has_commas else ".")
     has_header, has_labels = _margins(sheet)
     body, size = np.arange(len(sheet.rows)) >= has_header, sheet.width - has_labels
     columns = []

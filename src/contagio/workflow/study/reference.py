@@ -203,6 +203,8 @@ def study_schema() -> dict[str, Any]:
     definitions["Prior"]["type"] = ["object", "array"]
     definitions["NodeTableOptions"]["type"] = ["object", "string"]
     definitions["ByAge"]["type"] = ["object", "number", "string"]
+    for name, file_key in (("Layer", "contact_matrix"), ("Population", "ages")):
+        definitions[name]["properties"][file_key]["anyOf"].append({"type": "string"})
     # A dotted sweep may supply any of their keys.
     for name in ("Seasonality", "Persistence", "Vectors", "Distribution", "Campaign", "Rewiring"):
         del definitions[name]["required"]
