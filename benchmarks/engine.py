@@ -2,17 +2,15 @@
 
 import statistics
 from collections.abc import Iterator
-from functools import cache
 
 import peers
+from jobs import ONE_STEP, SIR, random_graph
 from timing import Contestant, Result, race, timed
 
 import contagio
 from contagio.io.datasets import load_dataset
 from contagio.networks.graph_tool_bridge import find_graph_tool
 
-SIR = {"transmission_rate": 0.25, "recovery_rate": 1}
-ONE_STEP = {"transmission_probability": 0.2, "recovery_probability": 1, "time_step": 1}
 OWN_SEIR = {
     "compartments": ["well", "latent", "sick", "over"],
     "transitions": [
@@ -21,11 +19,6 @@ OWN_SEIR = {
         {"from": "sick", "to": "over", "rate": "recovery_rate"},
     ],
 }
-
-
-@cache
-def random_graph(nodes: int = 100_000) -> contagio.Network:
-    return contagio.generate("erdos_renyi", nodes=nodes, mean_degree=10, seed=1)
 
 
 def ours(
@@ -47,6 +40,8 @@ def against_peers() -> Iterator[Result]:
     yield race(
         "exact SIR", "EoN fast_SIR", ours(network, "SIR", **SIR), peers.eon(graph, "SIR", 0.25), 150
     )
+    exact = ours(network, "SIR", **SIR), peers.fastgemf(graph, 0.25)
+    yield race("exact SIR", "FastGEMF", *exact, rounds=3)
     sis = ours(network, "SIS", 10, until=10, **SIR)
     yield race(
         "SIS to t = 10", "EoN fast_SIS", sis, peers.eon(graph, "SIS", 0.25, 10), 100, rounds=3
@@ -54,6 +49,7 @@ def against_peers() -> Iterator[Result]:
     yield race("one-step SIR", "CyNetDiff", one_step, peers.cynetdiff(graph, 0.2), 1.5, rounds=15)
     if graph_tool := peers.graph_tool(graph, 0.2):
         yield race("one-step SIR", "graph-tool", one_step, graph_tool, 4, rounds=3)
+    yield race("one-step SIR", "epiworldpy", one_step, peers.epiworld(graph, 0.2), rounds=3)
     yield race("one-step SIR", "NDlib", one_step, peers.ndlib(graph, 0.2), 50, rounds=3)
 
 

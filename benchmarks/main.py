@@ -7,6 +7,7 @@ import carriage
 import cascades
 import endemic
 import engine
+import fastest
 import growth
 import memory
 import opinions
@@ -20,6 +21,8 @@ from timing import Result
 from contagio.report.figures.canvas import new_canvas, use_log
 
 GROUPS = {
+    "gains": fastest.against_first_release,
+    "fastest": fastest.against_fastest_peers,
     "peers": engine.against_peers,
     "networks": engine.on_other_networks,
     "scaling": engine.against_itself,

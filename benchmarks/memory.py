@@ -13,6 +13,12 @@ contagio.describe(network)
 contagio.simulate(network, "SIR", transmission_rate=0.25, recovery_rate=1, initial_infected=10,
                   replicates=4, threads=2).curves
 """
+MILLION_RUNS = """
+import contagio
+network = contagio.generate("erdos_renyi", nodes=300, mean_degree=10)
+contagio.simulate(network, "SIR", transmission_rate=0.25, recovery_rate=1, replicates=1_000_000,
+                  threads=2).curves
+"""
 
 
 def cost(code: str) -> tuple[float, float]:
@@ -33,3 +39,4 @@ def peak(work: str, code: str, limit: float) -> str:
 
 def peaks() -> Iterator[str]:
     yield peak("A million nodes generated, described and simulated", MILLION_NODES, 1.5)
+    yield peak("A million runs on 300 nodes, with their curves", MILLION_RUNS, 1)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+from scipy.sparse import csr_matrix
 from timing import Contestant, timed
 
 from contagio.networks.graph_tool_bridge import find_graph_tool
@@ -47,6 +48,41 @@ def cynetdiff(graph: nx.Graph, chance: float) -> Contestant:
         return sizes
 
     return timed(run)
+
+
+def epiworld(graph: nx.Graph, chance: float) -> Contestant:
+    from epiworldpy.epimodels import ModelSIR
+
+    model = ModelSIR("flu", INDEX_CASES / len(graph), chance, 1)
+    model.agents_from_edgelist(*np.array(graph.edges).T.tolist(), len(graph), False)
+    model.verbose_off()
+
+    def run(seed: int) -> list[float]:
+        model.run(50, seed)
+        return [np.count_nonzero(model.get_agents_states()) / len(graph)]
+
+    return timed(run)
+
+
+def fastgemf(graph: nx.Graph, rate: float) -> Contestant:
+    import fastgemf as gemf
+
+    schema = gemf.ModelSchema("SIR").define_compartment(list("SIR")).add_network_layer("links")
+    schema.add_node_transition("recovery", "I", "R", "gamma")
+    schema.add_edge_interaction("infection", "S", "I", "I", "links", "tau")
+    links = csr_matrix(nx.to_scipy_sparse_array(graph, range(len(graph))))
+    model = gemf.ModelConfiguration(schema).add_parameter(tau=rate, gamma=1)
+    model.get_networks(links=links)
+
+    def run(seed: int) -> tuple[float, list[float]]:
+        states = np.zeros(len(graph), int)
+        states[index_cases(graph, seed)] = 1
+        simulation = gemf.Simulation(model, "Auto", {"exact": states}, {"time": 1000})
+        start = time.perf_counter()
+        simulation.run()
+        return time.perf_counter() - start, [np.count_nonzero(simulation.setup.X) / len(graph)]
+
+    return run
 
 
 def ndlib(graph: nx.Graph, chance: float) -> Contestant:

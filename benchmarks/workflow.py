@@ -67,11 +67,17 @@ class Version:
 
 
 @contextmanager
-def both_versions() -> Iterator[tuple[Version, Version]]:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+def first_release() -> Iterator[Path]:
+    """A folder with its files, from the clone's history."""
+    with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=CLONE)
         subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        yield Path(folder)
+
+
+@contextmanager
+def both_versions() -> Iterator[tuple[Version, Version]]:
+    with first_release() as folder:
         yield Version(CLONE / "src", folder / "now"), Version(folder / "src", folder / "then")
 
 

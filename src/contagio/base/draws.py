@@ -9,17 +9,29 @@ import numpy as np
 
 from contagio.base.arrays import Ints
 from contagio.base.kernels import inlined, int64, outlined
+from contagio.base.vectors import Vector
 
 Key = np.uint64
+_STRIDE = np.uint64(0x9E3779B97F4A7C15)
+
+
+@inlined
+def _scrambled(word: Key) -> Key:
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
 
 
 @inlined
 def bits(key: Key, counter: int) -> Key:
     """64 random bits, which also serve as the key of a substream."""
-    word = key + np.uint64(counter + 1) * np.uint64(0x9E3779B97F4A7C15)
-    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return word ^ (word >> np.uint64(31))
+    return _scrambled(key + np.uint64(counter + 1) * _STRIDE)
+
+
+@inlined
+def many_bits(key: Key, counters: Vector, offset: int) -> Vector:
+    """`bits` for each of the counters plus the offset."""
+    return _scrambled(key + np.uint64(offset + 1) * _STRIDE + counters * _STRIDE)
 
 
 @inlined

@@ -77,6 +77,16 @@ def lowest_bit(_context: Any, word: Any) -> Any:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
+def count_bits(_context: Any, word: Any) -> Any:
+    """The number of set bits in a 64-bit word."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(word), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def seldom(_context: Any) -> Any:
     """Keep the calling function out of line, so that it takes no registers from the usual path."""
 

@@ -27,6 +27,12 @@ def _push(queue: Queue, time: float, kind: int, node: int, compartment: int) -> 
     push(queue, time, kind, node, NOBODY, compartment, 0, 0)
 
 
+@inlined
+def draw_keys(setup: Setup, work: Workspace) -> None:
+    for kind in range(len(setup.transitions)):
+        work.keys[kind] = bits(setup.transitions[kind].key, work.progress[0].replicate)
+
+
 @outlined
 def begin_replicate(setup: Setup, work: Workspace, queue: Queue) -> None:
     seldom()
@@ -34,8 +40,7 @@ def begin_replicate(setup: Setup, work: Workspace, queue: Queue) -> None:
     progress.running = True
     rewind(queue)
     progress.last_import = progress.last_death = 0.0
-    for kind in range(len(setup.transitions)):
-        work.keys[kind] = bits(setup.transitions[kind].key, progress.replicate)
+    draw_keys(setup, work)
     for at in range(len(setup.selections)):
         _push(queue, setup.selections[at].time, SELECT, at, 0)
     for node in setup.restless:
@@ -92,10 +97,11 @@ def _random_susceptible(setup: Setup, work: Workspace, number: int, now: float) 
 
 
 @inlined
-def _select(setup: Setup, work: Workspace, queue: Queue, which: int) -> None:
+def choose_nodes(setup: Setup, work: Workspace, which: int) -> int:
+    """Lists in `work.chosen` those on whom a selection takes effect, and says how many."""
     selection = setup.selections[which]
     key = bits(selection.key, work.progress[0].replicate)
-    chosen = at = 0
+    chosen = at = listed = 0
     while chosen < selection.count and at < selection.pool_size:
         node = next_in_shuffle(
             key, at, selection.pool_size, selection.drawn, work.shuffled, work.swaps
@@ -106,8 +112,10 @@ def _select(setup: Setup, work: Workspace, queue: Queue, which: int) -> None:
             continue
         chosen += 1
         if uniform(bits(key, -1), node) < selection.efficacy:
-            _push(queue, selection.time, int64(selection.kind), node, int64(selection.target))
+            work.chosen[listed] = node
+            listed += 1
     undo_shuffle(at, work.shuffled, work.swaps)
+    return listed
 
 
 @outlined
@@ -130,5 +138,7 @@ def external_change(
     if kind == DEATH:
         _next_death(setup, work, queue, detail + 1)
         return (NOBODY if changed_in_step(setup, work, node, now) else node), 0
-    _select(setup, work, queue, node)
+    selection = setup.selections[node]
+    for chosen in work.chosen[: choose_nodes(setup, work, node)]:
+        _push(queue, selection.time, int64(selection.kind), int64(chosen), int64(selection.target))
     return NOBODY, 0

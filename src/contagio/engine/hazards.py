@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from contagio.base.arrays import Array, Floats, Ints
-from contagio.base.kernels import inlined, outlined, seldom
+from contagio.base.kernels import inlined, int64, outlined, seldom
 
 # From `start` on, hazard grows as factor × (t + swing × sin(frequency × (t − peak))).
 PIECE = np.dtype(
@@ -99,8 +99,20 @@ def time_exposed(pieces: Array, start: float, end: float, needed: float) -> floa
 
 
 @inlined
-def _duration(contacts: Contacts, at: int) -> float:
-    return float(contacts.durations[min(at, len(contacts.durations) - 1)])
+def duration_of(contacts: Contacts, at: int) -> float:
+    return float(contacts.durations[np.uint64(min(at, len(contacts.durations) - 1))])
+
+
+@inlined
+def first_unfinished(contacts: Contacts, arc: int, shift: float, start: float) -> int:
+    """The link's first contact that ends after `start`, or the position after its last."""
+    at = int64(contacts.offsets[np.uint64(arc)])
+    count = contacts.offsets[np.uint64(arc + 1)] - at
+    while count:
+        last = at + (count >> 1)
+        is_over = shift + contacts.times[np.uint64(last)] + duration_of(contacts, last) <= start
+        at, count = at + is_over * ((count + 1) >> 1), count >> 1
+    return at
 
 
 @outlined
@@ -109,31 +121,48 @@ def time_in_contact(
 ) -> float:
     """The same for a link that is there only during its contacts."""
     seldom()
-    first, stop = contacts.offsets[arc], contacts.offsets[arc + 1]
     shift = math.floor(start / contacts.lap) * contacts.lap if contacts.lap else 0.0
-    at, high = first, stop
-    while at < high:
-        middle = (at + high) >> 1
-        if shift + contacts.times[middle] + _duration(contacts, middle) > start:
-            high = middle
-        else:
-            at = middle + 1
-    most = hazard_at(pieces, end)
+    at = first_unfinished(contacts, arc, shift, start)
+    return walk_contacts(pieces, contacts, arc, at, shift, start, end, needed)
+
+
+@inlined
+def walk_contacts(
+    pieces: Array,
+    contacts: Contacts,
+    arc: int,
+    at: int,
+    shift: float,
+    start: float,
+    end: float,
+    needed: float,
+) -> float:
+    """From the contact `at` on, in the replay that starts at `shift`."""
+    first, stop = contacts.offsets[np.uint64(arc)], contacts.offsets[np.uint64(arc + 1)]
+    # Without seasons or scaling, the hazard is the time.
+    is_flat = len(pieces) == 1 and pieces[0].factor == 1 and pieces[0].swing == 0
+    most, is_weighted = end if is_flat else hazard_at(pieces, end), len(contacts.weights) > 0
     while at < stop or contacts.lap:
         if at == stop:
             at, shift = first, shift + contacts.lap
-        start = max(start, shift + contacts.times[at])
-        weight = contacts.weights[at] if len(contacts.weights) else 1.0
-        so_far = hazard_at(pieces, start)
+        meeting = shift + contacts.times[np.uint64(at)]
+        start, parting = max(start, meeting), meeting + duration_of(contacts, at)
+        weight = contacts.weights[np.uint64(at)] if is_weighted else 1.0
+        so_far = start if is_flat else hazard_at(pieces, start)
         # With weights, a later contact may do what this one cannot.
-        if (so_far if len(contacts.weights) else so_far + needed) >= most:
+        if (so_far if is_weighted else so_far + needed) >= most:
             break
-        parting = shift + contacts.times[at] + _duration(contacts, at)
         if parting > start and weight:
-            reached = so_far + needed / weight
-            needed = (reached - hazard_at(pieces, parting)) * weight
+            at_parting = parting if is_flat else hazard_at(pieces, parting)
+            if is_weighted:
+                reached = so_far + needed / weight
+                needed = (reached - at_parting) * weight
+            else:
+                reached = so_far + needed
+                needed = reached - at_parting
             if needed < 0:
-                return min(max(time_of(pieces, reached), just_after(start, 3)), parting)
+                time = reached if is_flat else time_of(pieces, reached)
+                return min(max(time, just_after(start, 3)), parting)
         start = max(start, parting)
         at += 1
     return math.inf

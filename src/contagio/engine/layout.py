@@ -12,6 +12,8 @@ from contagio.engine.hazards import Contacts
 ENTER, VACCINATE, SELECT, IMPORT, DEATH = -1, -2, -3, -4, -5
 # A change's source is a node, or nobody. A change of nobody ends a replicate.
 NOBODY = -1
+# As a source: a quasi-stationary run has gone back to a past state, which is no new infection.
+RESTORED = -2
 EXPONENTIAL, FIXED, GAMMA, WEIBULL, LOGNORMAL, UNIFORM_TRAIT, LISTED_TRAIT = range(7)
 FAMILIES = {
     "exponential": EXPONENTIAL,
@@ -93,6 +95,7 @@ class Workspace(NamedTuple):
     keys: Array  # This replicate's key for each transition.
     shuffled: Ints
     swaps: Ints
+    chosen: Ints
 
 
 @inlined
@@ -117,4 +120,5 @@ def new_workspace(setup: Setup) -> Workspace:
         keys=np.zeros(len(setup.transitions), np.uint64),
         shuffled=np.zeros(nodes, np.int32),
         swaps=np.empty(nodes, np.int32),
+        chosen=np.empty(nodes, np.int32),
     )

@@ -22,6 +22,11 @@ class Recorder(Protocol):
         """Arrays that can be joined end to end with those of later replicates."""
 
 
+def recorded(recorders: list[Recorder], replicates: range) -> dict[str, Array]:
+    batch = {"replicate": np.arange(replicates.start, replicates.stop)}
+    return batch | {name: array for each in recorders for name, array in each.results().items()}
+
+
 class Infections:
     """Cases by generation, where index and imported cases are 0, and optionally the tree."""
 

@@ -13,7 +13,7 @@ from contagio.engine.loop import advance
 from contagio.engine.mixing_groups.layout import MixingGroups, build_sites, with_sites
 from contagio.engine.mixing_groups.loop import advance_sites
 from contagio.engine.queue import Queue, with_capacity
-from contagio.engine.recorders import Recorder
+from contagio.engine.recorders import Recorder, recorded
 from contagio.engine.rules.runner import RuledEpidemic, RuleRunner, build_rules
 from contagio.engine.setup import build_setup, queue_for
 from contagio.engine.shortcuts import obstacles
@@ -84,5 +84,4 @@ class EngineRunner:
             written = self.advance(self.setup, self.work, self.queue, self.changes)
             for recorder in self.recorders:
                 recorder.read(self.changes[:written])
-        batch = {"replicate": np.arange(replicates.start, replicates.stop)}
-        return batch | {k: array for each in self.recorders for k, array in each.results().items()}
+        return recorded(self.recorders, replicates)

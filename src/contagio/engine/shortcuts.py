@@ -9,7 +9,18 @@ from typing import Literal
 from contagio.models.interventions import ROLL_OUT
 from contagio.models.parameters import BY_ATTRIBUTE, BY_LAYER, GENERAL_DURATIONS, NOT_TRANSMISSION
 
-Shortcut = Literal["plain_loop", "one_way", "alike", "alike_in_layers", "sheltered", "reachable"]
+Shortcut = Literal[
+    "plain_loop",
+    "one_way",
+    "alike",
+    "alike_in_layers",
+    "sheltered",
+    "reachable",
+    "phases",
+    "timed",
+    "bit_parallel",
+    "uniformisation",
+]
 
 _PLAIN = frozenset(
     {
@@ -30,6 +41,7 @@ _MOVING_ONLY_SUSCEPTIBLES = frozenset(
     | {"until a condition", "a random delay", "several actions at once"}
     | {"scaling by layer", "set", ROLL_OUT, "leaky", "vaccine", "isolate", "trace"}
 )
+_CHAIN = frozenset({"time_step", GENERAL_DURATIONS, "immune", "directed"})
 _ALLOWED: dict[Shortcut, frozenset[str]] = {
     # All that changes through time is known in advance, so no draw need be thinned or redrawn.
     "plain_loop": _PLAIN,
@@ -43,6 +55,12 @@ _ALLOWED: dict[Shortcut, frozenset[str]] = {
     "sheltered": _PLAIN - {"turnover"} | _MOVING_ONLY_SUSCEPTIBLES,
     # A link to a node that can never become susceptible to it need not be tried.
     "reachable": _PLAIN | _MOVING_ONLY_SUSCEPTIBLES | {"move", "from"},
+    # The methods that stand in for the event loop.
+    "phases": _CHAIN,
+    "bit_parallel": _CHAIN,
+    "timed": _CHAIN
+    | {"temporal", "contact_duration", "weighted", "seasonality", "scale_transmission"},
+    "uniformisation": frozenset({"immune", "initial", "directed", "turnover"}),
 }
 
 

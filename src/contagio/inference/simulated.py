@@ -76,7 +76,10 @@ def closure_errors(
 ) -> dict[str, float]:
     """Relative errors: of the curve in the root-mean-square sense, and the others with a sign."""
     if not outbreaks.usable:
-        return dict.fromkeys(ERROR_COLUMNS, math.nan)
+        errors = dict.fromkeys(ERROR_COLUMNS, math.nan)
+        if not len(outbreaks.times):
+            errors["final_size_error"] = summary["attack_rate"] / outbreaks.attack_rate - 1
+        return errors
     shift = outbreaks.best_shift(trajectory)
     residuals = trajectory.at(outbreaks.covered - shift)["infected"] - outbreaks.mean
     values = (

@@ -13,7 +13,7 @@ from contagio.base.errors import InputError
 from contagio.base.estimates import estimate, with_intervals
 from contagio.base.table import Table
 from contagio.networks.network import Network
-from contagio.processes.threads import Batch, join
+from contagio.processes.threads import Batch, join_in_place
 
 # Which network replicate or earlier run a batch started from, by the name of its column.
 Origin = dict[str, int]
@@ -32,11 +32,11 @@ class Outcome(ABC):
 
     def __init__(self, source: Source) -> None:
         self._source, self._batches = source, source.batches
-        # Draws of a network may differ in size, so that rows of final states do not stack.
-        self._all = join(
-            {name: a.ravel() if name == "final_states" else a for name, a in batch.items()}
-            for _, batch in self._batches
-        )
+        batches = [batch for _, batch in self._batches]
+        self._all = join_in_place(batches, [name for name in batches[0] if name != "final_states"])
+        if "final_states" in batches[0]:
+            # Draws of a network may differ in size, so that their rows do not stack.
+            self._all["final_states"] = np.concatenate([b["final_states"].ravel() for b in batches])
         self._sizes = [len(batch["replicate"]) for _, batch in self._batches]
         self._network_of = [
             source.networks[origin.get("network_replicate", 0)] for origin, _ in self._batches

@@ -26,10 +26,26 @@ def join(batches: Iterable[Batch]) -> Batch:
     return {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
 
 
-def run_on_threads(new_runner: Callable[[], Runner], replicates: range, threads: int) -> Batch:
+def join_in_place(batches: list[Batch], names: Iterable[str]) -> Batch:
+    """Each batch is left with views of the joined arrays, so that nothing is in memory twice."""
+    joined = {name: batches[0][name] for name in names}
+    for name in joined if len(batches) > 1 else ():
+        kind = np.result_type(*{batch[name].dtype for batch in batches})
+        length, start = sum(len(batch[name]) for batch in batches), 0
+        joined[name] = np.empty((length, *joined[name].shape[1:]), kind)
+        for batch in batches:
+            view = joined[name][start : start + len(batch[name])]
+            view[...] = batch[name]
+            batch[name], start = view, start + len(view)
+    return joined
+
+
+def run_on_threads(
+    new_runner: Callable[[], Runner], replicates: range, threads: int, at_once: int = 1
+) -> Batch:
     """Each thread makes one runner and takes blocks of replicates, which are joined in order.
 
-    A runner should return soon after the event is set.
+    Blocks part at multiples of `at_once`. A runner should return soon after the event is set.
     """
     cancelled, own = threading.Event(), threading.local()
     if threads == 1 or len(replicates) == 1:
@@ -41,11 +57,13 @@ def run_on_threads(new_runner: Callable[[], Runner], replicates: range, threads:
         runner: Runner = own.runner
         return runner(block, cancelled)
 
-    size = -(-len(replicates) // (threads * _BLOCKS_PER_THREAD))
-    blocks = [replicates[start : start + size] for start in range(0, len(replicates), size)]
+    size = at_once * -(-len(replicates) // (threads * _BLOCKS_PER_THREAD * at_once))
+    starts = range(-(replicates.start % at_once), len(replicates), size)
+    blocks = [replicates[max(start, 0) : start + size] for start in starts]
     pool = ThreadPoolExecutor(min(threads, len(blocks)))
     try:
-        return join(pool.map(run, blocks))
+        batches = list(pool.map(run, blocks))
+        return join_in_place(batches, batches[0])
     finally:
         cancelled.set()
         pool.shutdown(cancel_futures=True)

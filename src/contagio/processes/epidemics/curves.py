@@ -6,24 +6,31 @@ from dataclasses import dataclass
 import numpy as np
 
 from contagio.base.arrays import Array, Floats, Ints
-from contagio.base.kernels import kernel
+from contagio.base.kernels import tight_kernel
+from contagio.engine.layout import record
+from contagio.engine.traces import effects_of_moves, read_row
 
 BAND = (0.05, 0.95)
 _MOST_POINTS = 256
-_VALUES_AT_ONCE = 5_000_000
+_VALUES_AT_ONCE = 4_000_000
+_CURSOR = record(f8="spacing shift", i8="at end cell value")
 
 
 @dataclass(frozen=True)
 class Traces:
+    """Each run's lies in `packed`, from its start to its end."""
+
     runs: Array
-    cells: Ints
-    counts: Array
+    packed: Array
+    starts: Ints
+    ends: Ints
+    infected: Array
     until: float
 
     def grid(self, unit: float, fixed: bool) -> Floats:
         """Times that every trace holds exactly, up to the last change, and then `until`."""
         spacings = self.runs["spacing"]
-        last = float((self.cells[np.cumsum(self.runs["rows"]) - 1] * spacings).max())
+        last = float((self.runs["last_cell"] * spacings).max())
         end = self.until if fixed or last > self.until / 4 else last
         spacing = unit if fixed else float(spacings.max())
         while not fixed and end > _MOST_POINTS * spacing:
@@ -35,35 +42,38 @@ class Traces:
 
     def just_before(self, column: int, runs: Ints, times: Floats) -> Floats:
         """For each of these runs and its time, the last value that was recorded up to then."""
-        width = int(self.cells.max()) + 1
-        rows = np.repeat(np.arange(len(self.runs)), self.runs["rows"]) * width + self.cells
-        cells = np.minimum(times / self.runs["spacing"][runs], width - 1).astype(np.int64)
-        at = np.searchsorted(rows, runs.astype(np.int64) * width + cells, "right") - 1
-        return np.asarray(self.counts[at, column], float)
+        return self._read([column], self._cursors(runs, times), np.zeros(1), rounding=0.0).ravel()
 
-    def sample(
+    def _cursors(self, chosen: Ints, shifts: Floats) -> Array:
+        cursors = np.zeros(len(chosen), _CURSOR)
+        cursors["at"], cursors["end"] = self.starts[chosen], self.ends[chosen]
+        cursors["spacing"], cursors["shift"] = self.runs["spacing"][chosen], shifts
+        return cursors
+
+    def _read(
         self,
         columns: list[int],
-        chosen: Ints,
-        shifts: Floats,
+        cursors: Array,
         times: Floats,
         *,
-        whole: bool = False,
+        stretch: float | None = None,
+        rounding: float = 0.5,
     ) -> Floats:
+        """Moves the cursors on. Over the last `stretch`, if given, the shifts shrink to nothing."""
+        counted = np.isin(np.arange(len(self.infected) + 1), columns).astype(np.int64)
+        kept = np.clip((self.until - times) / stretch, 0, 1) if stretch else np.ones(len(times))
+        last = self.until if stretch is None else math.inf
+        samples = np.empty((len(times), len(cursors)))
+        series = self.packed, counted, effects_of_moves(counted, self.infected)
+        _sample(*series, cursors, kept, times, self.until, last, rounding, samples)
+        return samples
+
+    def sample(self, columns: list[int], chosen: Ints, shifts: Floats, times: Floats) -> Floats:
         """The sum of some columns, with a row for each time and a column for each chosen run.
 
-        A run is read at the time plus its shift, and is missing where that is past `until`. To
-        keep every run `whole` instead, the shifts shrink to nothing over that last stretch.
+        A run is read at the time plus its shift, and is missing where that is past `until`.
         """
-        starts = np.r_[0, np.cumsum(self.runs["rows"])]
-        values = self.counts[:, columns].sum(axis=1, dtype=float)
-        spacings = np.ascontiguousarray(self.runs["spacing"])
-        kept = np.ones(len(times))
-        if whole and (stretch := shifts.max(initial=0)) > 0:
-            kept = np.clip((self.until - times) / stretch, 0, 1)
-        last = math.inf if whole else self.until
-        traces = starts, spacings, self.cells, values
-        return _sample(*traces, chosen, shifts, kept, times, self.until, last)
+        return self._read(columns, self._cursors(chosen, shifts), times)
 
     def summarise(
         self,
@@ -78,43 +88,46 @@ class Traces:
         """The mean, and the band that holds nine runs in ten. `increments` are step by step."""
         summary = np.full((3, len(times)), np.nan)
         before: Floats = np.zeros((1, len(chosen)))
+        cursors, stretch = self._cursors(chosen, shifts), float(shifts.max(initial=0))
         block = max(_VALUES_AT_ONCE // max(len(chosen), 1), 1)
         for start in range(0, len(times) if len(chosen) else 0, block):
-            values = self.sample(columns, chosen, shifts, times[start : start + block], whole=True)
+            values = self._read(columns, cursors, times[start : start + block], stretch=stretch)
             if increments:
-                values, before = np.diff(values, axis=0, prepend=before), values[-1:]
+                values, before = np.diff(values, axis=0, prepend=before), values[-1:].copy()
             values.sort(axis=1)
-            present, rows = (~np.isnan(values)).sum(axis=1), np.arange(len(values))
-            summary[0, start : start + block] = np.nansum(values, axis=1) / np.where(
-                present, present, np.nan
-            )
+            summary[0, start : start + block] = values.sum(axis=1) / len(chosen)
             for at, share in enumerate(BAND, 1):
-                position = share * np.maximum(present - 1, 0)
-                low, high = (values[rows, f(position).astype(int)] for f in (np.floor, np.ceil))
+                position = share * (len(chosen) - 1)
+                low, high = values[:, math.floor(position)], values[:, math.ceil(position)]
                 summary[at, start : start + block] = low + (high - low) * (position % 1)
         return dict(zip((name, f"{name}_low", f"{name}_high"), summary, strict=True))
 
 
-@kernel
+@tight_kernel
 def _sample(
-    starts: Ints,
-    spacings: Floats,
-    cells: Ints,
-    values: Floats,
-    chosen: Ints,
-    shifts: Floats,
+    packed: Array,
+    counted: Ints,
+    effects: Ints,
+    cursors: Array,
     kept: Floats,
     times: Floats,
     until: float,
     last: float,
-) -> Floats:
-    samples = np.empty((len(times), len(chosen)))
-    for column, run in enumerate(chosen):
-        row = starts[run]
-        for at in range(len(times)):
-            time = times[at] + shifts[column] * kept[at]
-            cell = time / spacings[run] + 0.5 if time < until else math.inf
-            while row + 1 < starts[run + 1] and cells[row + 1] <= cell:
-                row += 1
-            samples[at, column] = values[row] if time <= last else math.nan
-    return samples
+    rounding: float,
+    samples: Floats,
+) -> None:
+    for column in range(len(cursors)):
+        cursor = cursors[column]
+        at, cell, value = cursor.at, cursor.cell, cursor.value
+        following, gap, change = at, 0, 0
+        for row in range(len(times)):
+            time = times[row] + cursor.shift * kept[row]
+            reached = max(time / cursor.spacing + rounding, 0.0) if time < until else math.inf
+            while at < cursor.end:
+                if following == at:
+                    following, gap, change = read_row(packed, at, counted, effects)
+                if cell + gap > reached:
+                    break
+                at, cell, value = following, cell + gap, value + change
+            samples[row, column] = value if time <= last else math.nan
+        cursor.at, cursor.cell, cursor.value = at, cell, value

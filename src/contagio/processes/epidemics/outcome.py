@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.arrays import Floats, Ints
 from contagio.base.errors import InputError
 from contagio.base.estimates import Estimate, estimate, ratio_of, with_intervals
 from contagio.base.table import Table
 from contagio.processes.epidemics import diagnostics
 from contagio.processes.epidemics.curves import Traces
+from contagio.processes.epidemics.final_sizes import FinalSizes
 from contagio.processes.epidemics.measures import (
     lasting_interventions,
     measure_columns,
@@ -25,42 +26,39 @@ from contagio.processes.epidemics.offspring import offspring_shares
 from contagio.processes.epidemics.replicates import trace_unit
 from contagio.processes.epidemics.rt import RT_COLUMNS, rt_table
 from contagio.processes.epidemics.settings import Simulation
-from contagio.processes.outcome import Outcome, Source, common_schemas
+from contagio.processes.outcome import Source, common_schemas
 
 INCIDENCE = "incidence"
 _MOST_GENERATIONS = 100
 _MOST_FITTED_RUNS = 10_000
 
 
-class EpidemicOutcome(Outcome):
+class EpidemicOutcome(FinalSizes):
     """`runs`, `curves`, `summary`, and what `record` adds."""
 
     def __init__(self, source: Source) -> None:
         if len({str(batch.get("group_values")) for _, batch in source.batches}) > 1:
             raise InputError("has other values on each replicate of the network", "count_by")
         super().__init__(source)
-        self._simulation: Simulation = source.process
         self._model = self._simulation.compartment_model()
         self._step = self._simulation.time_step or 1.0
 
-    def _major(self) -> Array:
-        size = self._simulation.major_size(self._nodes)
-        return np.asarray(self._all["runs"]["ever_infected"] >= size)
-
     def _measures(self) -> dict[str, Any]:
         runs, names = self._all["runs"], self._model.names
-        last = self._all["traces"][np.cumsum(runs["rows"]) - 1].astype(np.int64)
+        last = self._all["final_counts"]
         columns: dict[str, Any] = {
-            "ever_infected": runs["ever_infected"],
+            "ever_infected": runs["ever_infected"].astype(np.int64),
             "attack_rate": runs["ever_infected"] / self._nodes,
-            "peak_infected": runs["peak_infected"],
+            "peak_infected": runs["peak_infected"].astype(np.int64),
             "peak_time": runs["peak_time"] * self._step,
-            "final_infected": runs["final_infected"],
+            "final_infected": runs["final_infected"].astype(np.int64),
             "duration": runs["duration"] * self._step,
             "major": self._major(),
             "infections": last[:, -1],
         }
         columns |= {f"final_{name}": last[:, at] for at, name in enumerate(names)}
+        if self._simulation.quasi_stationary:
+            columns["restarts"] = self._all["restarts"]
         if measure_columns(self._simulation):
             columns |= measures_of_runs(self._simulation, self._all["totals"], self._periods)
         return columns
@@ -114,7 +112,7 @@ class EpidemicOutcome(Outcome):
         values: dict[str, Any] = {"outbreak_probability": major, "attack_rate": runs.attack_rate}
         for name in ("attack_rate", "peak_infected", "peak_time", "duration", *finals):
             values[f"major_{name}"] = runs[name].where(major)
-        return values | {name: runs[name] for name in measure_columns(self._simulation)}
+        return values | {name: runs[name] for name in _further_columns(self._simulation)}
 
     @cached_property
     def summary(self) -> dict[str, float]:
@@ -136,18 +134,8 @@ class EpidemicOutcome(Outcome):
         pooled = ratio_of(offspring, parents, clusters).columns(name)
         return pooled | estimate(f"{name}_mean_ratio", ratios, clusters)
 
-    def _is_outbreak(self) -> bool:
-        """Whether the runs are told apart as major or not, and not by whether they last."""
-        return True
-
     def _warnings(self) -> list[str]:
-        runs, simulation, found = self._all["runs"], self._simulation, []
-        index_cases = self._all["traces"][np.cumsum(runs["rows"]) - runs["rows"], -1]
-        chosen = simulation.given("major_threshold")
-        sizes = runs["ever_infected"], simulation.major_size(self._nodes), index_cases
-        if self._is_outbreak() and not chosen and diagnostics.threshold_separates_nothing(*sizes):
-            found.append(diagnostics.NO_THRESHOLD)
-        return found + (self._warnings_on_r0() if "generations" in self._all else [])
+        return super()._warnings() + (self._warnings_on_r0() if "generations" in self._all else [])
 
     def _warnings_on_r0(self) -> list[str]:
         is_second = self._all["early"]["generation"] == 2
@@ -167,12 +155,17 @@ class EpidemicOutcome(Outcome):
             found.append(diagnostics.CUT_SHORT)
         return found
 
-    def _traces(self, prefix: str = "") -> Traces:
-        until = self._simulation.until
-        arrays = (self._all[prefix + name] for name in ("runs", "cells", "traces"))
-        runs, cells, counts = arrays
+    def _traces(self, group: int | None = None) -> Traces:
+        prefix, until = "" if group is None else "group_", self._simulation.until
+        sizes = self._all[prefix + "trace_sizes"]
+        ends = np.cumsum(sizes, dtype=np.int64).reshape(sizes.shape)[:, group or 0]
         return Traces(
-            runs, cells, counts, self._simulation.whole_steps(until) * 1.0 if until else math.inf
+            self._all["runs"],
+            self._all[prefix + "traces"],
+            ends - sizes[:, group or 0],
+            ends,
+            np.isin(np.arange(len(self._model.names)), self._model.infected),
+            self._simulation.whole_steps(until) * 1.0 if until else math.inf,
         )
 
     def _grid(self) -> Floats:
@@ -191,24 +184,23 @@ class EpidemicOutcome(Outcome):
         mean = takeoff.mean()
         return major, takeoff - (round(mean) if self._simulation.time_step else mean)
 
-    def _series(self, first: int = 0) -> dict[str, list[int]]:
+    def _series(self) -> dict[str, list[int]]:
         """The trace columns behind each curve."""
         model = self._model
         series = {name: [at] for at, name in enumerate(model.names)}
-        series |= {"infected": list(model.infected), "infections": [len(model.names)]}
-        return {name: [first + column for column in columns] for name, columns in series.items()}
+        return series | {"infected": list(model.infected), "infections": [len(model.names)]}
 
-    def _curves(self, traces: Traces, first: int = 0) -> dict[str, Floats]:
+    def _curves(self, traces: Traces) -> dict[str, Floats]:
         times, count = self._grid(), len(traces.runs)
         curves = {"time": self._times()}
         for prefix, (chosen, shifts) in (
             ("", (np.arange(count), np.zeros(count))),
             ("major_", self._alignment()),
         ):
-            for name, columns in self._series(first).items():
+            for name, columns in self._series().items():
                 curves |= traces.summarise(prefix + name, columns, chosen, shifts, times)
             if INCIDENCE not in self._model.names:
-                runs = self._series(first)["infections"], chosen, shifts, times
+                runs = self._series()["infections"], chosen, shifts, times
                 curves |= traces.summarise(prefix + INCIDENCE, *runs, increments=True)
         return curves
 
@@ -306,12 +298,15 @@ class EpidemicOutcome(Outcome):
     @cached_property
     def group_curves(self) -> pd.DataFrame:
         """`curves` for each value of the attribute `count_by`."""
-        values, width = self._group_values(), len(self._model.names) + 1
         frames = [
-            pd.DataFrame({"group": value} | self._curves(self._traces("group_"), at * width))
-            for at, value in enumerate(values)
+            pd.DataFrame({"group": value} | self._curves(self._traces(at)))
+            for at, value in enumerate(self._group_values())
         ]
         return pd.concat(frames, ignore_index=True)
+
+
+def _further_columns(simulation: Simulation) -> list[str]:
+    return ["restarts"] if simulation.quasi_stationary else measure_columns(simulation)
 
 
 def epidemic_schemas(simulation: Simulation, origins: list[str]) -> dict[str, Table]:
@@ -321,8 +316,8 @@ def epidemic_schemas(simulation: Simulation, origins: list[str]) -> dict[str, Ta
     runs = ["ever_infected", *peaks, "final_infected", "duration", "major", "infections", *finals]
     averaged = ["outbreak_probability", "attack_rate"]
     averaged += [f"major_{name}" for name in (*peaks, "duration", *finals)]
-    runs += measure_columns(simulation)
-    averaged += measure_columns(simulation)
+    runs += _further_columns(simulation)
+    averaged += _further_columns(simulation)
     series = dict.fromkeys([*names, "infected", "infections", INCIDENCE])
     curves = [
         a + name + z for a in ("", "major_") for name in series for z in ("", "_low", "_high")

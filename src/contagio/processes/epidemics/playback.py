@@ -1,15 +1,15 @@
 """One outbreak change by change, on a part of the network that is small enough to watch."""
 
 import threading
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from contagio.base.arrays import Array, Ints
 from contagio.engine.layout import CHANGE, NOBODY
-from contagio.engine.runner import EngineRunner
 from contagio.networks.network import Network
-from contagio.processes.epidemics.replicates import prepare
+from contagio.processes.epidemics.replicates import counting_for, prepare, runners
 from contagio.processes.epidemics.settings import Simulation
 
 _MOST_NODES, _MOST_TRIES = 300, 10
@@ -54,15 +54,19 @@ def _nearest(network: Network, centre: int) -> Ints:
 def play(simulation: Simulation, network: Network, stream: tuple[int, ...]) -> Playback:
     """The first major outbreak among the first replicates, or else their largest."""
     engine, most = prepare(simulation, network, stream), -1
+    counting = counting_for(simulation, engine.setup)
     for number in simulation.replicate_numbers()[:_MOST_TRIES]:
         recorder = _Changes()
-        run = EngineRunner(engine, [recorder])(range(number, number + 1), recorder.enough)
+        new_runner, _ = runners(
+            simulation, engine, counting, partial(list, [recorder]), needs_changes=True
+        )
+        run = new_runner()(range(number, number + 1), recorder.enough)
         if (size := int(run["changes"]["first_infection"].sum())) > most:
             most, replicate, changes = size, number, run["changes"]
         if size >= simulation.major_size(network.node_count) or recorder.enough.is_set():
             break
     # The first node to pass it on, since an index case may have no neighbour.
-    spreaders = changes["source"][changes["source"] != NOBODY]
+    spreaders = changes["source"][changes["source"] >= 0]
     cases = changes["node"][changes["first_infection"] > 0]
     nodes = _nearest(network, int(np.r_[spreaders[:1], cases[:1], 0][0]))
     kept = changes[np.isin(changes["node"], nodes)][:_MOST_KEPT]

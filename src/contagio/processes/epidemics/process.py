@@ -5,9 +5,11 @@ from typing import Any
 
 from contagio.base.errors import InputError
 from contagio.base.table import Table
+from contagio.engine.methods.uniformisation import PAST_STATES
 from contagio.engine.shortcuts import obstacles
 from contagio.networks.network import Network
 from contagio.processes.epidemics.endemic import EndemicOutcome, endemic_schemas
+from contagio.processes.epidemics.final_sizes import FinalSizes, final_size_schemas
 from contagio.processes.epidemics.measures import lasting_interventions
 from contagio.processes.epidemics.outcome import EpidemicOutcome, epidemic_schemas
 from contagio.processes.epidemics.replicates import prepare, run_replicates
@@ -59,12 +61,14 @@ class Compartments(Simulation, Process):
                 "until",
             )
         per_node = 1e-4 * ("tree" in self.record) + 1e-6 * ("final_states" in self.record)
-        kept = 4e-3 * len(self.states()) + per_node * nodes
+        kept = 2e-4 + (0 if self.only else 1e-3 * len(self.states())) + per_node * nodes
         if self.persistence and self.window:
             kept += 2e-5 * self.persistence.intervals(self.window)
         megabytes = 150e-6 * nodes
         if obstacles("plain_loop", self.features()):
             events, megabytes = 2 * events, 2 * megabytes + 100e-6 * links * bool(self.rewiring)
+        if self.chosen_algorithm() != "events":
+            megabytes += 16e-6 * links + 8e-6 * PAST_STATES * nodes * self.quasi_stationary
         if self.rewiring and "final_states" in self.record:
             kept += 16e-6 * links
         return Cost(events * _SECONDS_PER_EVENT, megabytes, kept)
@@ -73,9 +77,13 @@ class Compartments(Simulation, Process):
         return run_replicates(self, network, stream, replicates, threads)
 
     def schemas(self, origins: list[str]) -> dict[str, Table]:
+        if self.only:
+            return final_size_schemas(origins)
         return (endemic_schemas if self.window else epidemic_schemas)(self, origins)
 
-    def outcome(self, source: Source) -> EpidemicOutcome:
+    def outcome(self, source: Source) -> FinalSizes:
+        if self.only:
+            return FinalSizes(source)
         return (EndemicOutcome if self.window else EpidemicOutcome)(source)
 
     def final_network(self, network: Network, batch: Batch, run: int) -> Network:
@@ -93,13 +101,18 @@ class Compartments(Simulation, Process):
         along, others = main_sweep(summary)
         if along:
             y = "attack_rate" if "scenario" in (along, *others) else "major_attack_rate"
-            figures["sweep"] = {
+            figures["sweep"] = sweep = {
                 "kind": "sweep",
                 "simulation": name,
                 "x": along,
                 "y": "survival_probability" if "survival_probability" in summary.frame else y,
                 "panel": ["network"] * bool(others),
             }
+        if self.only:
+            return {end: keys for end, keys in figures.items() if end != "curves"}
+        if along and self.quasi_stationary:
+            del figures["sizes"], figures["sweep"]
+            return figures | ({"prevalence": sweep | {"y": "prevalence"}} if self.window else {})
         if along and self.window:
             figures["prevalence"] = figures["sweep"] | {"y": "prevalence"}
         if self.persistence:

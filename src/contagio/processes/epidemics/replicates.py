@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,20 +10,24 @@ from contagio.base.arrays import Ints
 from contagio.base.errors import InputError, under
 from contagio.engine.cohorts import Cohorts
 from contagio.engine.layout import Setup
+from contagio.engine.methods.method import Runner, Work
 from contagio.engine.recorders import FinalStates, Infections, Recorder
 from contagio.engine.runner import Engine, EngineRunner, build_engine
 from contagio.engine.tally import Counting, Tally
+from contagio.engine.traces import most_bytes
 from contagio.networks.age_bands import banded
 from contagio.networks.assembly import label_order
 from contagio.networks.network import Network, attribute, numeric_attribute
+from contagio.processes.epidemics.algorithms import method_for
 from contagio.processes.epidemics.measures import planned_measures
 from contagio.processes.epidemics.persistence import NewCases
 from contagio.processes.epidemics.rewired import final_links
 from contagio.processes.epidemics.settings import Simulation
-from contagio.processes.threads import Batch, Runner, run_on_threads
+from contagio.processes.threads import Batch, run_on_threads
 
 _TRACE_CELLS = 1024
 _MOST_GROUPS = 100
+_NO_GROUPS = np.zeros(0, np.int32)
 
 
 def prepare(
@@ -57,7 +62,9 @@ def trace_unit(simulation: Simulation) -> float:
     return simulation.until / 1000 if simulation.until and not simulation.time_step else 1.0
 
 
-def _counting(simulation: Simulation, setup: Setup, groups: Ints, group_count: int) -> Counting:
+def counting_for(
+    simulation: Simulation, setup: Setup, groups: Ints = _NO_GROUPS, group_count: int = 1
+) -> Counting:
     model, step = simulation.compartment_model(), simulation.time_step or 1.0
     width, unit, until = len(model.names) + 1, trace_unit(simulation), setup.settings["until"][0]
     columns = groups * width + setup.start_state if len(groups) else setup.start_state
@@ -66,6 +73,7 @@ def _counting(simulation: Simulation, setup: Setup, groups: Ints, group_count: i
     counts[0] = len(columns)
     if columns.any():
         counts = np.bincount(columns, minlength=len(counts))
+    cells = math.ceil(until / unit) + 1 if simulation.curve_step else _TRACE_CELLS
     return Counting(
         infected=np.isin(np.arange(len(model.names)), model.infected).astype(np.int64),
         groups=groups,
@@ -73,10 +81,41 @@ def _counting(simulation: Simulation, setup: Setup, groups: Ints, group_count: i
         until=float(until),
         major_size=int(simulation.major_size(len(setup.start_state))),
         finest_spacing=unit if simulation.curve_step or simulation.time_step else unit * 2.0**-24,
-        most_cells=math.ceil(until / unit) + 1 if simulation.curve_step else _TRACE_CELLS,
+        most_cells=cells,
         window_start=start / step,
         window_end=end / step,
+        most_bytes=group_count * most_bytes(cells + 4, width),
+        keeps_traces=not simulation.only,
     )
+
+
+def runners(
+    simulation: Simulation,
+    engine: Engine,
+    counting: Counting,
+    new_recorders: Callable[[], list[Recorder]],
+    *,
+    needs_changes: bool,
+) -> tuple[Callable[[], Runner], int]:
+    """A function that makes each thread's runner, and how many replicates one runs together."""
+    setup = engine.setup
+    method = method_for(
+        simulation.chosen_algorithm(),
+        simulation,
+        needs_changes=needs_changes,
+        starts_infected=len(setup.restless) > 0,
+    )
+    if not method:
+        return lambda: EngineRunner(
+            engine, new_recorders(), keeps_links=_keeps_links(simulation)
+        ), 1
+    only_sizes, is_conditioned = bool(simulation.only), simulation.quasi_stationary
+    asked = Work(simulation, setup, counting, new_recorders, only_sizes, is_conditioned)
+    return method.prepare(asked), method.replicates_at_once
+
+
+def _keeps_links(simulation: Simulation) -> bool:
+    return bool(simulation.rewiring) and "final_states" in simulation.record
 
 
 def run_replicates(
@@ -88,14 +127,13 @@ def run_replicates(
 ) -> Batch:
     engine = prepare(simulation, network, stream)
     setup, nodes = engine.setup, network.node_count
-    keeps_links = bool(simulation.rewiring) and "final_states" in simulation.record
-    counting = {"": _counting(simulation, setup, np.zeros(0, np.int32), 1)}
+    counting = {"": counting_for(simulation, setup)}
     if simulation.count_by:
         values, groups = groups_of(network, simulation)
-        whole = _counting(simulation, setup, groups, len(values))
+        whole = counting_for(simulation, setup, groups, len(values))
         counting["group_"] = whole._replace(window_start=math.inf)
 
-    def new_runner() -> Runner:
+    def new_recorders() -> list[Recorder]:
         recorders: list[Recorder] = [Tally(each, prefix) for prefix, each in counting.items()]
         if {"tree", "generations"} & set(simulation.record):
             recorders.append(Infections(counting[""].infected, nodes, "tree" in simulation.record))
@@ -111,12 +149,19 @@ def run_replicates(
             recorders.append(
                 NewCases(counting[""].infected, counting[""].window_start, length, count)
             )
-        return EngineRunner(engine, recorders, keeps_links=keeps_links)
+        return recorders
 
-    batch = run_on_threads(new_runner, replicates, threads)
+    new_runner, at_once = runners(
+        simulation,
+        engine,
+        counting[""],
+        new_recorders,
+        needs_changes=bool(simulation.record or simulation.count_by or simulation.window),
+    )
+    batch = run_on_threads(new_runner, replicates, threads, at_once)
     if simulation.interventions and not engine.ruled:
         batch |= planned_measures(simulation, engine.placement, replicates)
-    if keeps_links:
+    if _keeps_links(simulation):
         batch |= final_links(engine.network, batch.pop("final_heads"))
     if simulation.count_by:
         sizes = np.bincount(groups, minlength=len(values))

@@ -9,6 +9,7 @@ from contagio.base.options import Positive, as_list
 from contagio.engine.shortcuts import obstacles
 from contagio.models.epidemic import Epidemic
 from contagio.networks.age_bands import AgeBands
+from contagio.processes.epidemics.algorithms import Algorithm, fastest, require_possible
 from contagio.processes.epidemics.persistence import Persistence
 from contagio.processes.process import Runs
 from contagio.processes.window import Window, check_window
@@ -34,10 +35,18 @@ class Simulation(Epidemic, Runs):
     align: bool = True
     """Shift major outbreaks in time so that their mean curve keeps its peak. It is off where
     anything happens at set times, at any point of the entry."""
+    algorithm: Algorithm = "events"
+    """All are exact. fastest chooses among the others by the model. Only events keeps the same
+    draws whatever the model, and lets scenarios of any kind share them."""
+    only: Literal["final_size"] | None = None
+    """Runs have just ever_infected, attack_rate and major. There are no times or curves."""
+    quasi_stationary: bool = False
+    """For endemic models: a run that dies out continues from one of its own past states."""
 
     basic_keys: ClassVar = Epidemic.basic_keys | {
         *Runs.model_fields,
         *("record", "count_by", "count_bands", "window", "persistence", "curve_step", "align"),
+        *("algorithm", "only", "quasi_stationary"),
     }
 
     @model_validator(mode="after")
@@ -68,6 +77,44 @@ class Simulation(Epidemic, Runs):
                 )
                 raise InputError(problem, "record")
         return self
+
+    @model_validator(mode="after")
+    def _check_algorithm(self) -> Self:
+        timed = ("record", "count_by", "window", "curve_step", "quasi_stationary")
+        if self.only and (keys := [key for key in timed if getattr(self, key)]):
+            raise InputError(f"leaves out what {keys[0]} needs; remove one of the two", "only")
+        if self.algorithm == "bit_parallel" and not self.only:
+            raise InputError("bit_parallel gives no times; add only: final_size", "algorithm")
+        if self.quasi_stationary:
+            self._check_quasi_stationary()
+        require_possible(self.algorithm, self, "algorithm")
+        return self
+
+    def _check_quasi_stationary(self) -> None:
+        model, key = self.compartment_model(), "quasi_stationary"
+        if not model.is_recurrent():
+            raise InputError("needs a model in which nodes can be infected again, such as SIS", key)
+        require_possible("uniformisation", self, key)
+        for at, name in enumerate(model.names):
+            if at and model.ancestors(at) and not (model.exits(at) or model.turnover_rate):
+                raise InputError(f"needs a way out of {name}, where nodes now stay for good", key)
+        if self.persistence or {*self.record} - {"final_states"}:
+            raise InputError("goes back in time, so that it cannot record cases one by one", key)
+        if self.algorithm == "events" and "algorithm" in self.model_fields_set:
+            raise InputError("quasi_stationary runs by uniformisation; remove this", "algorithm")
+
+    def chosen_algorithm(self) -> Algorithm:
+        if self.quasi_stationary:
+            return "uniformisation"
+        if self.algorithm == "fastest":
+            return fastest(self, only_sizes=bool(self.only))
+        return self.algorithm
+
+    def settled(self) -> Self:
+        """With the name of the algorithm in place of `fastest`."""
+        if self.algorithm != "fastest":
+            return self
+        return self.model_copy(update={"algorithm": self.chosen_algorithm()})
 
     def _check_persistence(self, persistence: Persistence) -> None:
         if not self.window:

@@ -56,7 +56,7 @@ def _defaults(context: Context) -> dict[str, dict[str, Any]]:
         if drawable and f"{name}.adoptions" in context.tables:
             own["rounds"] = {"kind": "network", "network": drawable, "simulation": name}
             own["rounds"]["panel"] = [key for key in summary.varying_keys() if key != "network"]
-        if theories:
+        if theories and "curves" in own:
             own["curves"] |= {"mean_field": theories}
         if whole and own.get("sweep", {}).get("y") == "major_attack_rate":
             own["sweep"] |= {"mean_field": whole[0], "panel": ["network"]}

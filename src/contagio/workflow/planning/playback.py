@@ -13,7 +13,11 @@ _FEWEST_NODES = 30
 def _playable(context: Context, name: str) -> list[PlannedSimulation]:
     points = context.planned("simulations", name, "playback")
     first = not context.study.simulations[name].get("after")
-    return [point for point in points if first and isinstance(point.simulation, Compartments)]
+    return [
+        point
+        for point in points
+        if first and isinstance(point.simulation, Compartments) and not point.simulation.only
+    ]
 
 
 def plan_playback(context: Context) -> tuple[str, dict[str, Any]] | None:
@@ -22,7 +26,7 @@ def plan_playback(context: Context) -> tuple[str, dict[str, Any]] | None:
     if isinstance(study.playback, str):
         names = [study.playback]
         if not _playable(context, study.playback):
-            raise InputError("should be a compartment model, without after", "playback")
+            raise InputError("should be a compartment model, without after or only", "playback")
     else:
         names = sorted(study.simulations) * (study.playback is None and study.default_figures)
     points = [(name, each) for name in names for each in _playable(context, name) if each.address]

@@ -7,6 +7,7 @@ from contagio.workflow.planning.context import Context
 from contagio.workflow.planning.networks import (
     PlannedNetwork,
 )
+from contagio.workflow.planning.simulations import PlannedSimulation
 from contagio.workflow.study.document import dump_document
 from contagio.workflow.study.entries import FORMAT, Study
 
@@ -50,11 +51,29 @@ def resolved_study(context: Context, networks: dict[str, list[PlannedNetwork]], 
             data["networks"][name][key] = (
                 given | {"file": copy} if isinstance(given, dict) else copy
             )
+    for name in context.study.simulations:
+        _name_algorithms(data["simulations"][name], context.planned("simulations", name))
     for name, (path, _) in data_files(context).items():
         data["fits"][name]["data"] = copy_name(f"fit.{name}", path)
     for section, files in named_files(context).items():
         data[section] = _renamed(data[section], {name: copy for name, (copy, _) in files.items()})
     return dump_document({key: _in_order(data[key]) for key in Study.key_names() if key in data})
+
+
+def _name_algorithms(entry: dict[str, Any], points: list[PlannedSimulation]) -> None:
+    """In the entry or else in its scenarios. Where a sweep's points differ, `fastest` stays."""
+    scenarios = entry.get("scenarios") or {}
+    for scenario in [None, *scenarios]:
+        keys = entry if scenario is None else scenarios[scenario] or {}
+        chosen = {
+            getattr(point.simulation, "algorithm", None)
+            for point in points
+            if scenario is None or point.labels["scenario"] == str(scenario)
+        }
+        if keys.get("algorithm", entry.get("algorithm")) == "fastest" and len(chosen) == 1:
+            keys["algorithm"] = chosen.pop()
+            if scenario is not None:
+                scenarios[scenario] = keys
 
 
 def network_files(name: str, network: PlannedNetwork) -> dict[str, tuple[str, Path]]:

@@ -58,7 +58,8 @@ def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
     for point in points:
         with point.placing_errors():
             typical, taken = with_typical_values(context, entry.fitted, point, known, network=False)
-            parsed.append(parse_process(typical.keys, partial(named_file, context, "simulations")))
+            process = parse_process(typical.keys, partial(named_file, context, "simulations"))
+            parsed.append(process.settled() if isinstance(process, Compartments) else process)
             fitted.append(taken)
     refuse_swept_files(context, "simulations", entry.sweep)
     # Curves that are drawn together share one clock.
@@ -194,6 +195,8 @@ def _plan_point(
         starts = [(address, [batch], {}, runs) for batch, address, runs in before.batches]
     keys = _per_run(simulation)
     if followed:
+        if keys.get("only"):
+            raise InputError("leaves out the final states that a later simulation needs", "only")
         keys["record"] = sorted({*keys.get("record", ()), "final_states"})
     seed, numbers = seed_of(context, entry), simulation.replicate_numbers()
     seconds, megabytes, kept = simulation.cost(network.nodes, network.links)

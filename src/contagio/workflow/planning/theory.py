@@ -66,6 +66,8 @@ def _cases(context: Context, entry: MeanFieldEntry) -> list[_Case]:
         for point in points:
             if not isinstance(point.simulation, Epidemic):
                 raise InputError("closures are for compartment models", "simulation")
+            if isinstance(entry, FitEntry) and "curves" not in point.parts:
+                raise InputError("has no curves to fit; remove its key only", "simulation")
         chosen = labels_table(points).matches(entry.where, "where")
         if not chosen.any():
             raise InputError("matches no point of the simulation", "where")

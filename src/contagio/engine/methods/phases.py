@@ -1,0 +1,269 @@
+"""Chains on a lasting network, a stretch of time at once. The draws are the event loop's.
+
+A case's durations and the delays on its links do not depend on when it was infected. So the times
+of infection are shortest paths, found by Δ-stepping (Meyer and Sanders 2003): all cases within a
+stretch are drawn together, in plain loops without branches, and their times are then lowered until
+none changes. Recoveries need no queue.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from contagio.base.arrays import Array, Floats
+from contagio.base.draws import as_bits, bits, exponential, many_bits, pair
+from contagio.base.elementary import plain_exp
+from contagio.base.kernels import inlined, prefetch, tight_kernel
+from contagio.base.vectors import WIDTH, above, append_chosen, load
+from contagio.engine.hazards import just_after
+from contagio.engine.layout import Setup, Workspace, new_workspace, record
+from contagio.engine.methods.chain import (
+    Cases,
+    Chain,
+    begin_cases,
+    chain_obstacle,
+    chain_of,
+    draw_durations,
+    end_cases,
+    infectious_period,
+    latent_period,
+    new_cases,
+)
+from contagio.engine.methods.chain_tally import (
+    CASES_AT_ONCE,
+    Sheet,
+    new_sheet,
+    run_chains,
+    tally_cases,
+)
+from contagio.engine.methods.method import Method, Runner, Work
+from contagio.engine.tally import Counting, Results, has_room
+
+_TRANSMISSION = record(f8="latent delay", u4="source target")
+_SENDER = record(u8="key", i8="begin end", f8="latent period", u4="node")
+_SENDERS_AT_ONCE, _MANY_SWEEPS, _NO_ROOM = 128, 6, -1
+
+
+class Lists(NamedTuple):
+    waiting: Array  # Nodes with a time of infection beyond this stretch.
+    senders: Array
+    escapes: Floats  # By sender: the chance that a link of it never transmits.
+    hits: Array  # The arc, and above its 32 bits the sender.
+    transmissions: Array  # Those of this stretch's cases.
+    quick: Array  # Those of them that may arrive within the stretch.
+
+
+@inlined
+def _draw_hits(
+    setup: Setup, work: Workspace, chain: Chain, cases: Cases, lists: Lists, first: int, stop: int
+) -> int:
+    """The links of the cases first:stop that transmit before their case recovers."""
+    key, rate = work.keys[chain.infection], setup.transitions[chain.infection].rate
+    for case in range(first, stop):
+        sender, node = lists.senders[np.uint64(case - first)], cases.nodes[np.uint64(case)]
+        sender.begin, sender.end = setup.offsets[node], setup.offsets[node + 1]
+        prefetch(setup.link_names, sender.begin)
+        prefetch(setup.link_names, sender.begin + WIDTH - 1)
+        sender.node, sender.key = node, bits(key, pair(node, 0))
+        sender.latent = latent_period(chain, cases, case)
+        sender.period = infectious_period(chain, cases, case)
+        lists.escapes[np.uint64(case - first)] = -rate * sender.period
+    for at in range(stop - first):
+        lists.escapes[at] = plain_exp(lists.escapes[at])
+    count, names, hits = 0, setup.link_names, lists.hits
+    for at in range(stop - first):
+        sender = lists.senders[np.uint64(at)]
+        begin, end = sender.begin, sender.end
+        if count + end - begin + WIDTH >= len(hits):
+            return _NO_ROOM
+        key, escape = sender.key, as_bits(lists.escapes[np.uint64(at)])
+        for arc in range(begin, end, WIDTH):
+            found = above(many_bits(key, load(names, arc, end), 0), escape)
+            found &= (1 << min(end - arc, WIDTH)) - 1
+            count = append_chosen(hits, count, pair(arc, at), found)
+    return count
+
+
+@inlined
+def _keep_open(setup: Setup, cases: Cases, hits: Array, count: int, settled: float) -> int:
+    kept = 0
+    for hit in hits[:count]:
+        hits[np.uint64(kept)] = hit
+        kept += cases.infected_at[np.uint64(setup.neighbours[np.uint32(hit)])] > settled
+    return kept
+
+
+@inlined
+def _draw_delays(
+    setup: Setup, chain: Chain, lists: Lists, hits: int, listed: int, quick: int, length: float
+) -> int:
+    rate, stepped = setup.transitions[chain.infection].rate, setup.settings[0].stepped
+    for at in range(hits):
+        hit = lists.hits[np.uint64(at)]
+        sender, arc = lists.senders[np.uint64(hit >> 32)], np.uint32(hit)
+        delay = 1.0
+        if not stepped or sender.period > 1:
+            delay = exponential(sender.key, setup.link_names[arc]) / rate
+            delay = min(max(np.ceil(delay), 1.0) if stepped else delay, sender.period)
+        for found in (lists.transmissions[np.uint64(listed + at)], lists.quick[np.uint64(quick)]):
+            found.latent, found.delay = sender.latent, delay
+            found.source, found.target = sender.node, setup.neighbours[arc]
+        quick += sender.latent + delay < length
+    return quick
+
+
+@inlined
+def _lower(
+    cases: Cases, transmissions: Array, end: float, reached: Array, count: int
+) -> tuple[int, bool]:
+    """Adds to `reached` the targets whose time first falls under `end`, and says if any fell."""
+    times, changed = cases.infected_at, False
+    for each in transmissions:
+        time, before = times[each.source] + each.latent + each.delay, times[each.target]
+        times[each.target] = min(time if time < end else math.inf, before)
+        reached[np.uint64(count)] = each.target
+        count += (time < end) & (before >= end)
+        changed |= (time < before) & (before < end)
+    return count, changed
+
+
+@inlined
+def _spread(
+    setup: Setup, work: Workspace, chain: Chain, cases: Cases, lists: Lists, seeded: int
+) -> int:
+    """Returns the number of cases."""
+    settings, times = setup.settings[0], cases.infected_at
+    beyond = np.nextafter(settings.until, math.inf)
+    # The length of a stretch changes only the speed. It adapts, to keep the loops long and few.
+    length = 0.5 if settings.stepped else 1 / setup.transitions[chain.infection].rate
+    count, drawn, waiting, start = seeded, 0, 0, 0.0
+    if not settings.stepped and chain.infectious < len(chain.exits):
+        length = min(length, setup.transitions[chain.exits[chain.infectious]].scale)
+    end = min(length, beyond)
+    while drawn < count:
+        listed = quick = sweeps = 0
+        first, changed = drawn, False
+        while drawn < count or changed:
+            while drawn < count:
+                stop = min(drawn + _SENDERS_AT_ONCE, count)
+                for node in cases.nodes[drawn:stop]:
+                    prefetch(setup.offsets, node)
+                draw_durations(setup, work, chain, cases, drawn, stop, seeded)
+                hits = _draw_hits(setup, work, chain, cases, lists, drawn, stop)
+                if hits == _NO_ROOM or listed + hits >= len(lists.quick):
+                    return _NO_ROOM
+                hits = _keep_open(setup, cases, lists.hits, hits, start + settings.stepped)
+                reach = just_after(end, 3) - start
+                quick = _draw_delays(setup, chain, lists, hits, listed, quick, reach)
+                listed, drawn = listed + hits, stop
+            count, changed = _lower(cases, lists.quick[:quick], end, cases.nodes, count)
+            sweeps += 1
+        waiting, _ = _lower(cases, lists.transmissions[:listed], math.inf, lists.waiting, waiting)
+        if sweeps > _MANY_SWEEPS and count - first > 64:
+            length *= 0.5
+        elif 8 * (count - first) < waiting:
+            length *= 2
+        start = math.inf
+        for node in lists.waiting[:waiting]:
+            start = min(start, times[node] if times[node] >= end else math.inf)
+        done, end, kept = end, min(max(start + length, just_after(start, 3)), beyond), 0
+        for node in lists.waiting[:waiting]:
+            cases.nodes[np.uint64(count)] = lists.waiting[np.uint64(kept)] = node
+            count += (times[node] >= done) & (times[node] < end)
+            kept += times[node] >= end
+        waiting = kept
+    for node in lists.waiting[:waiting]:
+        times[node] = math.inf
+    return count
+
+
+@inlined
+def _reach(
+    setup: Setup, work: Workspace, chain: Chain, cases: Cases, lists: Lists, seeded: int
+) -> int:
+    """The same where only the number matters: percolation, without any times."""
+    count, drawn = seeded, 0
+    while drawn < count:
+        stop = min(drawn + _SENDERS_AT_ONCE, count)
+        draw_durations(setup, work, chain, cases, drawn, stop, seeded)
+        hits = _draw_hits(setup, work, chain, cases, lists, drawn, stop)
+        if hits == _NO_ROOM:
+            return _NO_ROOM
+        for hit in lists.hits[:hits]:
+            node = np.uint64(setup.neighbours[np.uint32(hit)])
+            prefetch(setup.offsets, node)
+            cases.nodes[np.uint64(count)] = node
+            count += cases.infected_at[node] > 0
+            cases.infected_at[node] = min(cases.infected_at[node], 0.0)
+        drawn = stop
+    return count
+
+
+@tight_kernel
+def _advance(
+    setup: Setup,
+    work: Workspace,
+    chain: Chain,
+    cases: Cases,
+    lists: Lists,
+    counting: Counting,
+    sheet: Sheet,
+    results: Results,
+    timeless: bool,
+) -> bool:
+    """Says whether the lists had room. If not, the run at hand is left unfinished."""
+    status, done = results.status[0], 0
+    while has_room(counting, results) and done < CASES_AT_ONCE:
+        seeded = begin_cases(setup, work, cases, counting.start_counts, status.first + status.run)
+        if timeless:
+            count = _reach(setup, work, chain, cases, lists, seeded)
+        else:
+            count = _spread(setup, work, chain, cases, lists, seeded)
+        if count == _NO_ROOM:
+            return False
+        if timeless:
+            results.runs[status.run].ever_infected = count
+            results.runs[status.run].index_cases = seeded
+            status.run += 1
+        else:
+            tally_cases(counting, chain, cases, sheet, results, count, setup.settings[0].stepped)
+        end_cases(setup, work, cases, count)
+        done += count + 1
+    return True
+
+
+class _Thread:
+    def __init__(self, asked: Work, chain: Chain) -> None:
+        self.asked, self.chain, nodes = asked, chain, len(asked.setup.start_state)
+        self.sheet = new_sheet(asked.counting, chain, nodes)
+        self._start_anew(nodes + 1024)
+
+    def _start_anew(self, room: int) -> None:
+        setup = self.asked.setup
+        self.work, self.cases = new_workspace(setup), new_cases(setup, self.chain)
+        self.lists = Lists(
+            np.empty(len(setup.start_state) + 1, np.uint32),
+            np.empty(_SENDERS_AT_ONCE, _SENDER),
+            np.empty(_SENDERS_AT_ONCE),
+            np.empty(room, np.int64),
+            np.empty(room, _TRANSMISSION),
+            np.empty(room, _TRANSMISSION),
+        )
+
+    def advance(self, results: Results) -> None:
+        asked = self.asked
+        timeless = asked.only_sizes and asked.epidemic.until is None
+        spreading = asked.setup, self.work, self.chain, self.cases, self.lists
+        if not _advance(*spreading, asked.counting, self.sheet, results, timeless):
+            self._start_anew(2 * len(self.lists.hits))
+
+
+def _prepare(asked: Work) -> Callable[[], Runner]:
+    chain = chain_of(asked.epidemic.compartment_model())
+    return lambda: partial(run_chains, asked.counting, _Thread(asked, chain).advance)
+
+
+PHASES = Method(partial(chain_obstacle, "phases"), _prepare)

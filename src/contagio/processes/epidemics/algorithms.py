@@ -1,0 +1,54 @@
+"""Which exact method runs a simulation."""
+
+from typing import Literal
+
+from contagio.base.errors import InputError
+from contagio.engine.methods.bit_parallel import BIT_PARALLEL
+from contagio.engine.methods.method import Method
+from contagio.engine.methods.phases import PHASES
+from contagio.engine.methods.timed import TIMED
+from contagio.engine.methods.uniformisation import UNIFORMISATION
+from contagio.models.epidemic import Epidemic
+
+Algorithm = Literal["events", "fastest", "bit_parallel", "uniformisation"]
+# These draw differently from the event loop, so that they run only where they are asked for.
+NAMED: dict[Algorithm, Method] = {"bit_parallel": BIT_PARALLEL, "uniformisation": UNIFORMISATION}
+# These give the event loop's own results.
+_UNNAMED = (PHASES, TIMED)
+# Every node's slot ticks at the fastest compartment's rate, which is wasted on much slower ones.
+_MOST_RATIO_OF_RATES = 2
+
+
+def fastest(epidemic: Epidemic, *, only_sizes: bool) -> Algorithm:
+    if only_sizes and not BIT_PARALLEL.obstacle(epidemic):
+        return "bit_parallel"
+    model = epidemic.compartment_model()
+    if UNIFORMISATION.obstacle(epidemic) or not model.is_recurrent():
+        return "events"
+    rates = [
+        model.turnover_rate + sum(each.rate for each in model.exits(at))
+        for at in range(1, len(model.names))
+    ]
+    is_even = max(rates) <= _MOST_RATIO_OF_RATES * min(filter(None, rates), default=0)
+    return "uniformisation" if is_even else "events"
+
+
+def require_possible(algorithm: Algorithm, epidemic: Epidemic, key: str) -> None:
+    if algorithm in NAMED and (obstacle := NAMED[algorithm].obstacle(epidemic)):
+        if key == "algorithm":
+            raise InputError(f"{algorithm} cannot take {obstacle}; use fastest, which chooses", key)
+        raise InputError(f"cannot go with {obstacle}", key)
+
+
+def method_for(
+    algorithm: Algorithm, epidemic: Epidemic, *, needs_changes: bool, starts_infected: bool
+) -> Method | None:
+    """None is the event loop, which can run anything."""
+    # Only the event loop and uniformisation can carry on from an earlier run's infected nodes.
+    if algorithm == "bit_parallel" and starts_infected:
+        return None
+    if algorithm in NAMED:
+        return NAMED[algorithm]
+    if needs_changes or starts_infected:
+        return None
+    return next((method for method in _UNNAMED if not method.obstacle(epidemic)), None)
