@@ -32,11 +32,12 @@ LONG_CHAIN = {
 }
 
 
-def timed_network(seed, durations=False):
+def timed_network(seed, durations=False, nodes=40, count=2000):
     rng = np.random.default_rng(seed)
-    pairs = np.array(nx.gnm_random_graph(40, 150, seed).edges)[rng.integers(150, size=2000)]
-    own = {"durations": rng.random(2000), "weights": 2 * rng.random(2000)} if durations else {}
-    return contagio.Network.from_edges(pairs, times=rng.integers(60, size=2000) / 2, **own)
+    links = np.array(nx.gnm_random_graph(nodes, 4 * nodes, seed).edges)
+    own = {"durations": rng.random(count), "weights": 2 * rng.random(count)} if durations else {}
+    pairs, times = rng.choice(links, count), rng.integers(count // nodes + 10, size=count) / 2
+    return contagio.Network.from_edges(pairs, times=times, **own)
 
 
 def assert_same_as_event_loop(net, model, method, **keys):
@@ -112,6 +113,15 @@ def test_phases_on_dense_long_and_large_networks(generator, size):
     assert_same_as_event_loop(
         contagio.generate(generator, **size), "SIR", algorithms.PHASES, **keys
     )
+
+
+@pytest.mark.parametrize(("nodes", "count", "rate"), [(3000, 60_000, 1), (20, 40_000, 0.003)])
+@pytest.mark.parametrize("time_step", [None, 0.5])
+def test_timed_contacts_with_many_nodes_or_many_for_each_link(nodes, count, rate, time_step):
+    keys = {"transmission_rate": rate, "recovery_rate": rate / 8, "initial_infected": 10}
+    keys |= {"temporal": True, "time_step": time_step, "replicates": 30}
+    net = timed_network(1, nodes=nodes, count=count)
+    assert_same_as_event_loop(net, "SIR", algorithms.TIMED, **keys)
 
 
 def test_phases_after_an_earlier_outbreak():

@@ -104,10 +104,9 @@ def duration_of(contacts: Contacts, at: int) -> float:
 
 
 @inlined
-def first_unfinished(contacts: Contacts, arc: int, shift: float, start: float) -> int:
-    """The link's first contact that ends after `start`, or the position after its last."""
-    at = int64(contacts.offsets[np.uint64(arc)])
-    count = contacts.offsets[np.uint64(arc + 1)] - at
+def first_unfinished(contacts: Contacts, at: int, stop: int, shift: float, start: float) -> int:
+    """The first of a link's contacts at:stop that ends after `start`, or else `stop`."""
+    count = stop - at
     while count:
         last = at + (count >> 1)
         is_over = shift + contacts.times[np.uint64(last)] + duration_of(contacts, last) <= start
@@ -122,7 +121,8 @@ def time_in_contact(
     """The same for a link that is there only during its contacts."""
     seldom()
     shift = math.floor(start / contacts.lap) * contacts.lap if contacts.lap else 0.0
-    at = first_unfinished(contacts, arc, shift, start)
+    first, stop = int64(contacts.offsets[np.uint64(arc)]), contacts.offsets[np.uint64(arc + 1)]
+    at = first_unfinished(contacts, first, stop, shift, start)
     return walk_contacts(pieces, contacts, arc, at, shift, start, end, needed)
 
 

@@ -1,23 +1,37 @@
-"""Markov models without a queue: one Poisson clock ticks for a list of slots (Jensen 1953).
+"""Markov models without a queue: one Poisson clock ticks for all active nodes (Jensen 1953).
 
-A slot is a node that may change by itself, or a link from a node that may cause a change. Each tick
-picks a slot, and a table says what it does in the present states, which is often nothing. The list
-holds the active nodes, those that lately were, and spare room. It is rebuilt when it is full or
-stale. In between the clock's rate is constant, so that ticks can be drawn, and fetched, in batches.
+Each tick picks a node, and then one of its links or the node itself. A table says what it does in
+the present states, which may be nothing. The clock's rate changes only between batches of ticks, so
+that a batch is drawn, and its nodes are fetched from memory, before any of it is carried out.
 """
 
 import math
 import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from contagio.base.arrays import Array, Floats, Ints
-from contagio.base.draws import below, bits, pair, uniform
-from contagio.base.kernels import inlined, int64, outlined, prefetch, tight_kernel
+from contagio.base.arrays import Array, Floats, Ints, read_only
+from contagio.base.draws import below, bits, uniform
+from contagio.base.elementary import plain_exp, plain_log
+from contagio.base.kernels import count_bits, inlined, int64, outlined, prefetch, tight_kernel
 from contagio.base.streams import stream_key
+from contagio.base.vectors import WIDTH, above, load
 from contagio.engine.layout import CHANGE, NOBODY, RESTORED, Setup, Workspace, new_workspace, record
+from contagio.engine.methods.active_nodes import (
+    ARC_SHIFT,
+    COMPARTMENT,
+    EVER_INFECTED,
+    TOUCHED,
+    ActiveNodes,
+    allot_room,
+    idle_node,
+    list_members,
+    new_active_nodes,
+    put,
+    vacate,
+)
 from contagio.engine.methods.chain import place_nodes
 from contagio.engine.methods.method import Method, Runner, Work
 from contagio.engine.recorders import recorded
@@ -25,22 +39,17 @@ from contagio.engine.shortcuts import obstacles
 from contagio.models.compartments import CompartmentModel
 from contagio.models.epidemic import Epidemic
 
-# Above its compartment, a node's status tells which slots it has.
-_COMPARTMENT, _OWN_SLOT, _LINK_SLOTS = 0xFF, 0x100, 0x200
-_OUTCOME = record(f8="chance", i8="target")
-_TICK = record(f8="draw product", i8="slot")
-_CLOCK = record(
-    f8="time next_save",
-    u8="key",
-    i8="ticks ticks_since_rebuild members links member_room link_room infected saved run",
-)
-_TICKS_AT_ONCE, _CHANGES_AT_ONCE, _TICKS_PER_CALL = 256, 8192, 10_000_000
+# Its `link` is a position among the member's links, or -1 for the member itself.
+_TICK = record(f8="draw", i8="link", u4="slot member source target")
+_CLOCK = record(f8="time next_save", u8="key", i8="ticks batch touched infected saved run")
+_TICKS_AT_ONCE, _CHANGES_AT_ONCE, _TICKS_PER_CALL = 256, 16_384, 10_000_000
 PAST_STATES = 200
 
 
 class Tables(NamedTuple):
-    outcomes: Array  # By the causing compartment and the changing one, with the likeliest first.
-    needs: Ints  # By compartment: the slots that its nodes need.
+    chances: Floats  # By the causing compartment and the changing one; cumulative.
+    targets: Ints  # Likewise, with one more for a tick that does nothing.
+    needs_slot: Ints  # By compartment, with the next.
     infected: Ints
     node_rate: float
     link_rate: float
@@ -48,14 +57,18 @@ class Tables(NamedTuple):
     key: np.uint64
 
 
-class Slots(NamedTuple):
-    """One thread's. One node past the last causes all that is spontaneous, and never changes."""
+class Ticking(NamedTuple):
+    """One thread's."""
 
     clock: Array
-    status: Array
-    slots: Array  # The target, and above its 32 bits the source: members, an idle one, then links.
+    active: ActiveNodes
     ticks: Array
-    past: Array  # By saved state: a node, and above its 32 bits its compartment.
+    waits: Floats  # By tick: the product of the uniforms that give the waits so far.
+    picks: Floats
+    times: Floats  # By change.
+    idlers: Ints  # Slots whose nodes may need them no more.
+    touched: Ints
+    past: Ints  # Saved states, and one more row of the same kind.
     past_sizes: Ints
     restarts: Ints  # By run.
 
@@ -78,19 +91,16 @@ def _tables(asked: Work) -> Tables:
     node_rate, link_rate = node_rate or link_rate or 1.0, link_rate or node_rate or 1.0
     rates[:-1] /= link_rate
     rates[-1] /= node_rate
-    targets = np.argsort(-rates, axis=2, kind="stable")[
-        ..., : max((rates > 0).sum(axis=2).max(), 1)
-    ]
-    outcomes = np.zeros(targets.shape, _OUTCOME)
-    outcomes["target"] = targets
-    outcomes["chance"] = np.take_along_axis(rates, targets, axis=2).cumsum(axis=2)
-    causes = totals.any(axis=1)
-    needs = (_OWN_SLOT | _LINK_SLOTS) * causes | _OWN_SLOT * (totals[-1] > 0)
-    needs[-1] = 0
+    depth = max((rates > 0).sum(axis=2).max(), 1)
+    targets = np.argsort(-rates, axis=2, kind="stable")[..., :depth]
+    unchanged = np.indices((*totals.shape, 1))[1]
+    needs_slot = totals.any(axis=1) | (totals[-1] > 0)
+    needs_slot[-1] = False
     interval = max(1 / node_rate, asked.counting.until / (4 * PAST_STATES))
     return Tables(
-        outcomes,
-        needs.astype(np.int64),
+        np.take_along_axis(rates, targets, axis=2).cumsum(axis=2),
+        np.concatenate([targets, unchanged], axis=2),
+        needs_slot.astype(np.int64),
         np.append(asked.counting.infected, 0),
         node_rate,
         link_rate,
@@ -100,199 +110,192 @@ def _tables(asked: Work) -> Tables:
 
 
 @inlined
-def _list_links(setup: Setup, own: Slots, node: int) -> None:
-    clock, first = own.clock[0], int64(setup.offsets[np.uint64(node)])
-    degree, free = setup.offsets[np.uint64(node + 1)] - first, len(own.status) + clock.links
-    for at in range(degree):
-        own.slots[np.uint64(free + at)] = pair(setup.neighbours[np.uint64(first + at)], node)
-    clock.links += degree
+def _aim(setup: Setup, active: ActiveNodes, tick: Any) -> None:
+    idle, member = idle_node(active), int64(active.slots[tick.slot])
+    arc = (active.words[np.uint64(member)] >> ARC_SHIFT) + tick.link
+    # These are all ones or all zeros, since branches here could not be predicted.
+    is_own = tick.link >> 63
+    is_link = arc - (active.words[np.uint64(member + 1)] >> ARC_SHIFT) >> 63 & ~is_own
+    neighbour = setup.neighbours[np.uint64(arc & is_link)]
+    tick.member, tick.source = member, idle ^ (idle ^ member) & is_link
+    tick.target = idle ^ (idle ^ member) & is_own ^ (idle ^ neighbour) & is_link
 
 
 @inlined
-def _enlist(setup: Setup, tables: Tables, own: Slots, node: int) -> None:
-    """Give a node the slots that it lacks, even beyond the room that the clock ticks for."""
-    clock, status = own.clock[0], int64(own.status[np.uint64(node)])
-    lacking = tables.needs[np.uint64(status & _COMPARTMENT)] & ~status
-    own.status[np.uint64(node)] = status | lacking
-    if lacking & _OWN_SLOT:
-        own.slots[np.uint64(clock.members)] = pair(node, len(own.status) - 1)
-        clock.members += 1
-    if lacking & _LINK_SLOTS:
-        _list_links(setup, own, node)
-
-
-@outlined
-def _rebuild(setup: Setup, tables: Tables, own: Slots) -> None:
-    clock, nodes, kept = own.clock[0], len(own.status) - 1, 0
-    for slot in own.slots[: clock.members]:
-        node = np.uint64(slot & 0xFFFFFFFF)
-        own.status[node] &= _COMPARTMENT
-        own.slots[np.uint64(kept)] = slot
-        kept += tables.needs[own.status[node]] != 0
-        prefetch(setup.offsets, node)
-    clock.members = clock.links = clock.ticks_since_rebuild = 0
-    for at in range(kept):
-        ahead = own.slots[np.uint64(min(at + 6, kept - 1))] & 0xFFFFFFFF
-        prefetch(setup.neighbours, setup.offsets[np.uint64(ahead)])
-        _enlist(setup, tables, own, own.slots[np.uint64(at)] & 0xFFFFFFFF)
-    arcs = len(setup.neighbours)
-    clock.member_room = min(2 * kept + 2, nodes)
-    clock.link_room = min(2 * clock.links + 2 * arcs // nodes, arcs)
-
-
-@inlined
-def _draw_ticks(tables: Tables, own: Slots, count: int, least: float) -> int:
+def _draw_ticks(setup: Setup, tables: Tables, own: Ticking, rate: float, least: float) -> int:
     """Stops before the tick at which the product of the waits' uniforms falls under `least`."""
-    clock, product, idle = own.clock[0], 1.0, len(own.status) - 1
-    of_nodes = tables.node_rate * clock.member_room
-    total = of_nodes + tables.link_rate * clock.link_room
-    key, first, clock.ticks = clock.key, 2 * clock.ticks, clock.ticks + count
-    per_node, per_link = 1 / tables.node_rate, 1 / tables.link_rate
+    clock, active, product = own.clock[0], own.active, 1.0
+    key, first, count, waits, picks = clock.key, clock.ticks, clock.batch, own.waits, own.picks
+    clock.ticks += count
     for at in range(count):
-        product *= uniform(key, first + 2 * at)
+        waits[at] = uniform(key, 2 * (first + at))
+        picks[at] = min(uniform(key, 2 * (first + at) + 1), 1 - 2.0**-50) * rate
+    ends, per_node, per_link = (
+        load(active.ends, 0, WIDTH),
+        1 / tables.node_rate,
+        1 / tables.link_rate,
+    )
+    for at in range(count):
+        product *= waits[at]
         if product < least:
-            return at
-        pick, tick = total * uniform(key, first + 2 * at + 1), own.ticks[np.uint64(at)]
-        is_link = pick >= of_nodes
-        place = (pick - is_link * of_nodes) * (per_link if is_link else per_node)
-        tick.slot, tick.draw = int64(place) + is_link * (idle + 1), place - int64(place)
-        tick.product = product
-        prefetch(own.slots, tick.slot)
-    return count
-
-
-@inlined
-def _tick(setup: Setup, tables: Tables, own: Slots, count: int, changes: Array) -> tuple[int, int]:
-    """Returns the ticks carried out, and their changes, which have a product for their time."""
-    clock, status, idle = own.clock[0], own.status, len(own.status) - 1
-    members, end, infected, written = clock.members, idle + 1 + clock.links, clock.infected, 0
-    done = 0
-    while done < count:
-        tick, change = own.ticks[np.uint64(done)], changes[np.uint64(written)]
-        done += 1
-        is_filled = (tick.slot < members) | ((tick.slot > idle) & (tick.slot < end))
-        slot = own.slots[np.uint64(idle + is_filled * (tick.slot - idle))]
-        source, node = slot >> 32, slot & 0xFFFFFFFF
-        held = int64(status[np.uint64(node)])
-        cause = np.uint64(status[np.uint64(source)] & _COMPARTMENT)
-        old = new = held & _COMPARTMENT
-        for at in range(tables.outcomes.shape[2] - 1, -1, -1):
-            outcome = tables.outcomes[cause, np.uint64(old), np.uint64(at)]
-            new += (tick.draw < outcome.chance) * (outcome.target - new)
-        status[np.uint64(node)] = held + new - old
-        change.time, change.node, change.source = tick.product, node, source
-        change.old, change.new = old, new
-        written += new != old
-        before, infected = (
-            infected,
-            infected + tables.infected[np.uint64(new)] - tables.infected[np.uint64(old)],
-        )
-        if tables.needs[np.uint64(new)] & ~held:
-            _enlist(setup, tables, own, node)
-            members, end = clock.members, idle + 1 + clock.links
-            if members > clock.member_room or clock.links > clock.link_room:
-                break
-        if (infected == 0) & (before != 0):
+            count = at
             break
-    clock.infected = infected
-    return done, written
+        tick, waits[at] = own.ticks[at], product
+        passed = WIDTH - count_bits(above(ends, np.float64(picks[at]).view(np.uint64)))
+        group = active.classes[np.uint64(passed)]
+        place = (picks[at] - group.start) * group.per_rate
+        within = (place - np.floor(place)) * group.rate - tables.node_rate
+        link = min(within, 0.0) * per_node + max(within, 0.0) * per_link
+        tick.slot, tick.link = group.first + int64(place), max(int64(np.floor(link)), -1)
+        tick.draw = link - np.floor(link)
+        prefetch(active.words, active.slots[tick.slot])
+    for tick in own.ticks[:count]:
+        prefetch(setup.neighbours, (active.words[active.slots[tick.slot]] >> ARC_SHIFT) + tick.link)
+    for tick in own.ticks[:count]:
+        _aim(setup, active, tick)
+        prefetch(active.words, tick.target)
+    return int64(count)
 
 
 @inlined
-def _note_case(tables: Tables, work: Workspace, change: Array) -> None:
-    """`work.state` holds 1 for a node that has changed, and 3 once it has been infected."""
-    progress, node = work.progress[0], np.uint64(change["node"])
-    seen, is_infected = work.state[node], tables.infected[change["new"]]
-    work.touched[np.uint64(progress.touched)] = node
-    progress.touched += seen == 0
-    work.state[node] = seen | 1 | 2 * is_infected
-    change["first_infection"] = is_infected & (seen < 2)
+def _tick(
+    setup: Setup, tables: Tables, own: Ticking, count: int, changes: Array
+) -> tuple[int, int, bool]:
+    """Returns the numbers of ticks carried out and of changes, and whether it had to stop."""
+    active, words, infected = own.active, own.active.words, own.clock[0].infected
+    done = written = idlers = 0
+    must_stop, was_alive = False, infected > 0
+    while done < count and not must_stop:
+        tick, change = own.ticks[np.uint64(done)], changes[np.uint64(written)]
+        if active.slots[tick.slot] != tick.member:
+            _aim(setup, active, tick)
+        word, cause, outcome = words[tick.target], np.uint8(words[tick.source]), 0
+        old = np.uint8(word)
+        for at in range(tables.chances.shape[2]):
+            outcome += tick.draw >= tables.chances[cause, old, at]
+        new = tables.targets[cause, old, np.uint64(outcome)]
+        is_full = put(active, tables.needs_slot, int64(tick.target), word, new)
+        change.node, change.source, change.old, change.new = tick.target, tick.source, old, new
+        own.times[np.uint64(written)], own.idlers[np.uint64(idlers)] = (
+            own.waits[np.uint64(done)],
+            tick.slot,
+        )
+        member = words[tick.member]
+        idlers += ~tables.needs_slot[np.uint8(member)] & member >> 8 & 1
+        infected += tables.infected[np.uint64(new)] - tables.infected[old]
+        done, written = done + 1, written + (new != old)
+        must_stop = is_full | ((infected == 0) == was_alive)
+    own.clock[0].infected = infected
+    for slot in own.idlers[:idlers]:
+        node = active.slots[np.uint64(slot)]
+        if node != idle_node(active) and not tables.needs_slot[np.uint8(words[node])]:
+            vacate(active, slot)
+    return done, written, must_stop
 
 
 @inlined
-def _put(
-    setup: Setup, tables: Tables, own: Slots, change: Array, node: int, new: int, source: int
-) -> None:
-    clock, held = own.clock[0], int64(own.status[np.uint64(node)])
-    old = held & _COMPARTMENT
-    change["time"], change["node"], change["source"] = clock.time, node, source
-    change["old"], change["new"], change["first_infection"] = old, new, False
-    own.status[np.uint64(node)] = held + new - old
-    _enlist(setup, tables, own, node)
+def _note_cases(tables: Tables, own: Ticking, changes: Array) -> None:
+    words, touched = own.active.words, own.clock[0].touched
+    for change in changes:
+        node, is_infected = np.uint32(change.node), tables.infected[change.new]
+        word, own.touched[np.uint64(touched)] = words[node], node
+        touched += word & TOUCHED == 0
+        words[node] = word | TOUCHED | is_infected * EVER_INFECTED
+        change.first_infection = is_infected & (word & EVER_INFECTED == 0)
+    own.clock[0].touched = touched
+
+
+@inlined
+def _move(tables: Tables, own: Ticking, change: Any, node: int, new: int, source: int) -> None:
+    clock, word = own.clock[0], own.active.words[node]
+    change.time, change.node, change.source = clock.time, node, source
+    change.old, change.new, change.first_infection = word & COMPARTMENT, new, False
+    put(own.active, tables.needs_slot, node, word, new)
+    clock.infected += tables.infected[new]
 
 
 @outlined
-def _begin(
-    setup: Setup, tables: Tables, placing: Workspace, work: Workspace, own: Slots, changes: Array
-) -> int:
+def _begin(setup: Setup, tables: Tables, work: Workspace, own: Ticking, changes: Array) -> int:
     clock, progress = own.clock[0], work.progress[0]
-    clock.time = clock.next_save = 0.0
     clock.key, progress.running = bits(tables.key, progress.replicate), True
-    clock.ticks = clock.members = clock.links = clock.infected = clock.saved = 0
-    written = place_nodes(setup, placing, progress.replicate)
+    clock.time = clock.ticks = clock.infected = clock.saved = clock.touched = 0
+    written, clock.batch = place_nodes(setup, work, progress.replicate), 4
     for at in range(written):
-        node = int64(placing.touched[at])
-        _put(setup, tables, own, changes[at], node, int64(placing.state[node]), NOBODY)
+        node = int64(work.touched[at])
+        _move(tables, own, changes[at], node, int64(work.state[node]), NOBODY)
     for node in setup.restless:
-        if placing.state[node] == setup.start_state[node]:
-            _put(setup, tables, own, changes[written], node, setup.start_state[node], NOBODY)
+        if work.state[node] == setup.start_state[node]:
+            _move(tables, own, changes[written], int64(node), int64(work.state[node]), NOBODY)
             written += 1
     for change in changes[:written]:
-        placing.state[change.node] = setup.start_state[change.node]
-        clock.infected += tables.infected[change.new]
-        _note_case(tables, work, change)
-    if tables.save_interval == math.inf or not clock.infected:
-        clock.next_save = math.inf
-    _rebuild(setup, tables, own)
+        work.state[change.node] = setup.start_state[change.node]
+    _note_cases(tables, own, changes[:written])
+    clock.next_save = 0.0 if tables.save_interval < math.inf and clock.infected else math.inf
     return written
 
 
 @inlined
-def _save(tables: Tables, own: Slots) -> None:
-    clock, size = own.clock[0], 0
+def _save(tables: Tables, own: Ticking) -> None:
+    clock = own.clock[0]
     row = clock.saved % len(own.past_sizes)
-    for slot in own.slots[: clock.members]:
-        compartment = own.status[np.uint64(slot & 0xFFFFFFFF)] & _COMPARTMENT
-        own.past[row, size] = pair(slot & 0xFFFFFFFF, compartment)
-        size += compartment != 0
-    own.past_sizes[row], clock.saved = size, clock.saved + 1
+    own.past_sizes[row], clock.saved = list_members(own.active, own.past[row]), clock.saved + 1
     clock.next_save = clock.saved * tables.save_interval
 
 
 @outlined
-def _restore(setup: Setup, tables: Tables, own: Slots, changes: Array) -> int:
+def _restore(tables: Tables, own: Ticking, changes: Array) -> int:
     """Go on from a state in the later half of the run so far, so that its start is forgotten."""
-    clock, written = own.clock[0], 0
+    clock, present = own.clock[0], own.past[len(own.past_sizes)]
     back = below(bits(clock.key, -2), clock.ticks, min((clock.saved + 1) // 2, len(own.past_sizes)))
-    row = (clock.saved - 1 - back) % len(own.past_sizes)
-    for slot in own.slots[: clock.members]:
-        if own.status[slot & 0xFFFFFFFF] & _COMPARTMENT:
-            _put(setup, tables, own, changes[written], slot & 0xFFFFFFFF, 0, RESTORED)
-            written += 1
-    for saved in own.past[row, : own.past_sizes[row]]:
-        _put(setup, tables, own, changes[written], saved & 0xFFFFFFFF, saved >> 32, RESTORED)
-        clock.infected += tables.infected[saved >> 32]
+    row, written = (clock.saved - 1 - back) % len(own.past_sizes), 0
+    for member in present[: list_members(own.active, present)]:
+        _move(tables, own, changes[written], member & 0xFFFFFFFF, int64(0), RESTORED)
+        written += 1
+    for member in own.past[row, : own.past_sizes[row]]:
+        _move(tables, own, changes[written], member & 0xFFFFFFFF, member >> 32, RESTORED)
         written += 1
     own.restarts[clock.run] += 1
     return written
 
 
-@inlined
-def _end(setup: Setup, work: Workspace, own: Slots, change: Array) -> None:
-    progress = work.progress[0]
-    for node in work.touched[: progress.touched]:
-        own.status[node], work.state[node] = setup.start_state[node], 0
-    change["node"], progress.touched, progress.running = NOBODY, 0, False
+@outlined
+def _end(setup: Setup, work: Workspace, own: Ticking, change: Any) -> None:
+    progress, words = work.progress[0], own.active.words
+    for group in own.active.classes:
+        while group.count:
+            vacate(own.active, group.first + group.count - 1)
+    for node in own.touched[: own.clock[0].touched]:
+        words[node] = (
+            words[node] & ~(COMPARTMENT | TOUCHED | EVER_INFECTED) | setup.start_state[node]
+        )
+    change.node, progress.running = NOBODY, False
     progress.replicate += 1
     own.clock[0].run += 1
 
 
+@inlined
+def _run_batch(setup: Setup, tables: Tables, own: Ticking, rate: float, changes: Array) -> int:
+    clock, idle = own.clock[0], idle_node(own.active)
+    start, horizon = clock.time, min(setup.settings[0].until, clock.next_save)
+    drawn = _draw_ticks(setup, tables, own, rate, plain_exp(-rate * (horizon - start)))
+    done, written, has_stopped = _tick(setup, tables, own, drawn, changes)
+    own.times[written] = own.waits[max(done - 1, 0)]
+    for at in range(written + 1):
+        own.times[at] = start - plain_log(own.times[at]) / rate
+    for at in range(written):
+        change = changes[at]
+        change.time = min(own.times[at], horizon)
+        change.source -= (change.source == idle) * (idle - NOBODY)
+    _note_cases(tables, own, changes[:written])
+    clock.time = min(own.times[written], horizon) if has_stopped or done == clock.batch else horizon
+    clock.batch = min((clock.batch + done) * 5 // 8 + 1, _TICKS_AT_ONCE)
+    return written
+
+
 @tight_kernel
-def _advance(
-    setup: Setup, tables: Tables, placing: Workspace, work: Workspace, own: Slots, changes: Array
-) -> int:
+def _advance(setup: Setup, tables: Tables, work: Workspace, own: Ticking, changes: Array) -> int:
     """Returns the number of changes written. The next call carries on."""
-    clock, progress, until = own.clock[0], work.progress[0], setup.settings[0].until
+    clock, progress = own.clock[0], work.progress[0]
     written = ticked = 0
     while (
         written < _CHANGES_AT_ONCE
@@ -300,54 +303,42 @@ def _advance(
         and progress.replicate < progress.stop
     ):
         if not progress.running:
-            written += _begin(setup, tables, placing, work, own, changes[written:])
-        if clock.time >= until or not clock.members:
+            written += _begin(setup, tables, work, own, changes[written:])
+        rate = allot_room(own.active)
+        if clock.time >= setup.settings[0].until or not rate:
             _end(setup, work, own, changes[written])
             written += 1
             continue
         if clock.time >= clock.next_save:
             _save(tables, own)
-        rate = tables.node_rate * clock.member_room + tables.link_rate * clock.link_room
-        start, horizon, was_alive = clock.time, min(until, clock.next_save), clock.infected > 0
-        wanted = min(4 + 2 * clock.members, _TICKS_AT_ONCE)
-        exposure = rate * (horizon - start)
-        drawn = _draw_ticks(tables, own, wanted, math.exp(-exposure) if exposure < 700 else 0.0)
-        done, count = _tick(setup, tables, own, drawn, changes[written:])
-        for change in changes[written : written + count]:
-            change.time = min(start - math.log(change.time) / rate, horizon)
-            change.source -= (change.source == len(work.state)) * (change.source - NOBODY)
-            _note_case(tables, work, change)
-        written, ticked = written + count, ticked + done + 1
-        clock.ticks_since_rebuild += done
-        is_full = clock.members > clock.member_room or clock.links > clock.link_room
-        has_died = was_alive and not clock.infected
-        clock.time = horizon
-        if drawn == wanted or is_full or has_died:
-            clock.time = min(start - math.log(own.ticks[done - 1].product) / rate, horizon)
-        if has_died and clock.saved:
-            written += _restore(setup, tables, own, changes[written:])
-        is_stale = clock.ticks_since_rebuild > 4 * (clock.members + clock.links) + 32
-        if is_full or has_died or is_stale:
-            _rebuild(setup, tables, own)
+        ticked += clock.batch
+        written += _run_batch(setup, tables, own, rate, changes[written:])
+        if clock.saved and not clock.infected:
+            written += _restore(tables, own, changes[written:])
     return written
 
 
 class _Thread:
     def __init__(self, asked: Work, tables: Tables) -> None:
         self.setup, self.tables, self.recorders = asked.setup, tables, asked.new_recorders()
+        if not len(self.setup.neighbours):
+            # A tick without a link reads the first.
+            self.setup = self.setup._replace(neighbours=read_only(np.zeros(1, np.int32)))
         nodes, kept = len(self.setup.start_state), PAST_STATES if asked.quasi_stationary else 0
-        self.placing, self.work = new_workspace(self.setup), new_workspace(self.setup)
-        self.work.state[:] = 0
-        self.own = Slots(
-            np.zeros(1, _CLOCK),
-            np.append(self.setup.start_state, len(self.setup.compartments)).astype(np.uint16),
-            np.empty(nodes + 1 + len(self.setup.neighbours), np.int64),
-            np.zeros(_TICKS_AT_ONCE, _TICK),
-            np.empty((kept, nodes + 1), np.int64),
-            np.zeros(kept, np.int64),
-            np.zeros(0, np.int64),
+        self.work = new_workspace(self.setup)
+        self.own = Ticking(
+            clock=np.zeros(1, _CLOCK),
+            active=new_active_nodes(self.setup, tables.node_rate, tables.link_rate),
+            ticks=np.zeros(_TICKS_AT_ONCE, _TICK),
+            waits=np.ones(_TICKS_AT_ONCE),
+            picks=np.empty(_TICKS_AT_ONCE),
+            times=np.empty(_TICKS_AT_ONCE + 1),
+            idlers=np.empty(_TICKS_AT_ONCE, np.int64),
+            touched=np.empty(nodes + 1, np.uint32),
+            past=np.empty((kept + 1, nodes + 1), np.int64),
+            past_sizes=np.zeros(kept, np.int64),
+            restarts=np.zeros(0, np.int64),
         )
-        self.own.slots[nodes] = nodes | nodes << 32
         self.changes = np.empty(_CHANGES_AT_ONCE + _TICKS_AT_ONCE + 3 * nodes + 2, CHANGE)
 
     def __call__(self, replicates: range, cancelled: threading.Event) -> dict[str, Array]:
@@ -357,7 +348,7 @@ class _Thread:
         for recorder in self.recorders:
             recorder.begin(replicates)
         while progress["replicate"] < replicates.stop and not cancelled.is_set():
-            written = _advance(self.setup, self.tables, self.placing, self.work, own, self.changes)
+            written = _advance(self.setup, self.tables, self.work, own, self.changes)
             for recorder in self.recorders:
                 recorder.read(self.changes[:written])
         return recorded(self.recorders, replicates) | {"restarts": own.restarts}
