@@ -32,7 +32,8 @@ def _without_reading(runs: int, call: Callable[[int, int], float]) -> Contestant
 
 
 def _run(*command: object, given: str = "") -> str:
-    return subprocess.check_output(list(map(str, command)), input=given, text=True)
+    words = list(map(str, command))
+    return subprocess.run(words, input=given, text=True, check=True, capture_output=True).stdout
 
 
 def _write_links(job: Job, first: int) -> None:
@@ -87,16 +88,17 @@ def dynsis(job: Job) -> Contestant | None:
 
 
 def dynsis_from_pypi(job: Job) -> Contestant:
-    """Its program, with the quicker of its two samplers."""
+    """Its program, with the sampler that its Python takes by default."""
     program = Path(find_spec("dynSIS").origin).with_name("bin") / "dynSIS_sampling"
     options = {
         "output": f"{_SCRATCH.name}/",
         "remove-files": True,
         "edges-file": _LINKS,
         "edges-format": "redundant",
-        "sampler": "rejection_maxheap",
+        "sampler": "btree",
         "time-scale": "uniform",
-        "tmax": job.keys["until"],
+        # It reports only the whole times before this.
+        "tmax": job.keys["until"] + 0.05,
         "initial-number": job.keys["initial_infected"],
         "lambda": job.keys["transmission_rate"],
         "mu": 1,

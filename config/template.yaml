@@ -15,6 +15,13 @@ simulations:
     replicates: 100
     sweep:                    # any key can be swept
       transmissibility: [0.2, 0.3, 0.4]
+  sizes:                      # many runs, quickly, without their curves
+    model: SIR
+    recovery_rate: 1
+    transmissibility: 0.3
+    replicates: 2000
+    only: final_size
+    algorithm: fastest
 
 mean_field:                   # differential equations, to set against the simulation
   theory: {simulation: outbreak, closures: [homogeneous, edge_based]}

@@ -36,6 +36,13 @@ simulations:
     initial_infected: {fraction: 0.0005}
     replicates: {quick: 60, full: 300}
     sweep: {transmissibility: {from: 0.15, to: 0.4, step: 0.025}}
+  percolation:                  # with a fixed infectious period, SIR is bond percolation
+    {networks: random, model: SIR, transmissibility: 0.5, infectious_period: {distribution: fixed, mean: 1},
+     replicates: {quick: 6400, full: 64000}, only: final_size, algorithm: fastest}
+  lingering:                    # β/γ from 0.5 to 1.5
+    {networks: large_crowd, model: SIS, recovery_rate: 1, quasi_stationary: true, until: 400,
+     window: [100, 400], replicates: {quick: 40, full: 400},
+     sweep: {transmission_rate: {from: 0.0005, to: 0.0015, step: 0.0001}}}
   spread:
     {networks: [density, preferential, uniform, small_world], model: SI, transmission_rate: 1,
      replicates: {quick: 200, full: 2000}}
@@ -151,6 +158,9 @@ figures:
   k_seasons:
     {title: Seasonally forced SEIR,
      kind: curves, mean_field: seasons, show: I, where: {time: {min: 40}}}
+  l_quasi_stationary:
+    {title: SIS across its threshold in runs that have not died out,
+     kind: sweep, simulation: lingering, x: transmission_rate, y: endemic_I, log: y, y_label: Mean number infected}
 
 claims:
   - &mixed {name: "SI is logistic: infected at t = 4", source: "Jiménez Díaz and Díaz (2015), 9.1",
@@ -176,6 +186,10 @@ claims:
   - {<<: *block, name: Threshold of SIR, where: {scenario: SIR}, column: threshold, published: 0.1039823}
   - {name: Simulated SIR has that threshold in its transmissibility, source: *second, table: takeoff,
      column: transmissibility, published: 0.25, tolerance: 0.015, note: Read where the mean attack rate passes 3%.}
+  - {name: "One case starts a major outbreak with the chance that solves r = 1 − exp(−2r)",
+     table: percolation, column: outbreak_probability, published: 0.7968, tolerance: 0.02}
+  - {name: "Below its threshold, SIS lingers with 1/(1 − β/γ) cases", table: lingering,
+     where: {transmission_rate: 0.0005}, column: endemic_I, published: 2, tolerance: 5%}
   - &speed {name: SI reaches half of a denser random graph sooner, source: *second, table: half_way, column: time,
             where: {network: density}, decreasing: {by: mean_degree}}
   - {<<: *speed, name: "Sooner with preferential attachment than with uniform growth", where: {},

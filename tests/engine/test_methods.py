@@ -1,6 +1,9 @@
 """The methods that stand in for the event loop: its own tables, or else the master equation."""
 
 import itertools
+import os
+import subprocess
+import sys
 
 import networkx as nx
 import numpy as np
@@ -15,6 +18,7 @@ from reference.master_equation import compartment_moves, replaced
 
 import contagio
 from contagio import InputError
+from contagio.engine.methods import bit_parallel
 from contagio.processes.epidemics import algorithms, replicates
 
 pytestmark = pytest.mark.filterwarnings("ignore::contagio.ContagioWarning")
@@ -124,6 +128,30 @@ def test_timed_contacts_with_many_nodes_or_many_for_each_link(nodes, count, rate
     assert_same_as_event_loop(net, "SIR", algorithms.TIMED, **keys)
 
 
+@pytest.mark.parametrize("until", [None, 5])
+@pytest.mark.parametrize("time_step", [None, 1])
+@pytest.mark.parametrize(
+    "rates", [(0, 1), (1, 0), (0, 0), (1e-100, 1), (1e9, 1), (1, 1e9), (1e9, 1e-9)]
+)
+def test_extreme_rates(rates, time_step, until, monkeypatch):
+    keys = {"transmission_rate": rates[0], "recovery_rate": rates[1], "replicates": 64}
+    keys |= {"time_step": time_step, "until": until, "initial_infected": 3}
+    other = (
+        {"algorithm": "uniformisation"} if until else {"algorithm": "fastest", "only": "final_size"}
+    )
+
+    def runs():
+        timed = contagio.simulate(timed_network(1), "SIR", temporal=True, **keys)
+        return pd.concat([contagio.simulate(RANDOM, "SIR", **keys).runs, timed.runs])
+
+    fast = runs()
+    if not until or (not time_step and max(rates) < 10):
+        sizes = contagio.simulate(RANDOM, "SIR", **keys, **other).runs.ever_infected
+        assert sizes.mean() == pytest.approx(fast.ever_infected[:64].mean(), rel=0.05)
+    monkeypatch.setattr(replicates, "method_for", lambda *given, **more: None)
+    pd.testing.assert_frame_equal(fast, runs(), check_exact=True)
+
+
 def test_phases_after_an_earlier_outbreak():
     first = contagio.simulate(RANDOM, "SIR", record="final_states", **SIR, seed=3)
     keys = {"transmission_rate": 3, "recovery_rate": 1, "initial_infected": {"nodes": [0, 1, 2]}}
@@ -155,7 +183,10 @@ def test_a_replicate_is_the_same_alone_and_on_threads(model, keys):
 @pytest.mark.parametrize("time_step", [None, 0.5], ids=["continuous", "steps"])
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("model", ["SIR", "SEIR"])
-def test_bit_parallel_final_sizes_against_percolation_by_hand(model, directed, time_step):
+def test_bit_parallel_final_sizes_against_percolation_by_hand(
+    model, directed, time_step, monkeypatch
+):
+    monkeypatch.setattr(bit_parallel, "FEWEST_OFFSPRING", 0)
     keys, _, _ = built_in(model)
     contacts = [
         [b for b in range(4) if ((a, b) in LINKS if directed else linked(a, b))] for a in range(4)
@@ -204,6 +235,37 @@ def test_bit_parallel_against_the_event_loop_and_paired_between_rates(period):
     assert (sizes(0.5, "fastest") >= fast).all()
 
 
+@pytest.mark.parametrize("keys", [{"transmission_rate": 0.2}, {"immune": {"fraction": 0.5}}])
+def test_small_outbreaks_are_run_one_by_one(keys):
+    keys = SIR | {"only": "final_size", "replicates": 50} | keys
+    fast, plain = (
+        contagio.simulate(RANDOM, "SIR", algorithm=a, **keys) for a in ("fastest", "events")
+    )
+    assert fast.runs.equals(plain.runs)
+
+
+@pytest.mark.slow
+def test_a_processor_without_vector_instructions_gives_the_same_runs():
+    code = (
+        "import contagio\n"
+        "network = contagio.generate('barabasi_albert', nodes=300, mean_degree=8)\n"
+        "keys = dict(transmission_rate=0.4, recovery_rate=1, replicates=70, algorithm='fastest')\n"
+        "jobs = ('SIR', {}), ('SIR', {'only': 'final_size'}), ('SIS', {'until': 3})\n"
+        "text = str([contagio.simulate(network, m, **keys, **k).runs.to_csv() for m, k in jobs])\n"
+    )
+    plain = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    there = subprocess.check_output([sys.executable, "-c", code + "print(text)"], env=plain)
+    exec(code, here := {})
+    assert there.decode().split() == here["text"].split()
+
+
+def test_uniformisation_without_links():
+    alone = contagio.Network.from_edges([], nodes=range(50))
+    keys = SIR | {"initial_infected": 50, "until": 1, "replicates": 2000}
+    left = contagio.simulate(alone, "SIS", algorithm="fastest", **keys).runs.final_infected
+    assert abs(left.mean() - 50 / np.e) < 4 * left.sem()
+
+
 @pytest.mark.parametrize("turnover", [0, 0.4])
 @pytest.mark.parametrize("model", ["SI", "SIS", "SIR", "SIRS", "SEIRS"])
 def test_uniformisation_against_the_master_equation(model, turnover):
@@ -225,7 +287,7 @@ def test_uniformisation_of_own_models(name):
 
 
 @pytest.mark.parametrize("rate", [0.09, 0.5])
-def test_uniformisation_against_the_event_loop_where_the_list_is_rebuilt(rate):
+def test_uniformisation_against_the_event_loop_on_a_network_with_hubs(rate):
     hubs = contagio.generate("barabasi_albert", nodes=500, mean_degree=6)
     keys = {"transmission_rate": rate, "recovery_rate": 1, "until": 6, "window": [2, 6]}
     keys |= {"initial_infected": 10, "replicates": 1500, "record": "generations"}
@@ -312,15 +374,42 @@ def test_the_resolved_study_names_the_algorithms_and_gives_the_same_tables(run, 
                   baseline: {transmissibility: 0.1}}
           lasting: {model: SIS, recovery_rate: 1, sweep: {transmission_rate: [0.1, 0.4]}, until: 20,
                     window: [10, 20], replicates: 4, algorithm: fastest, quasi_stationary: true}
+          mixed: {model: SIS, recovery_rate: 1, transmission_rate: 0.4, until: 3,
+                  algorithm: fastest, scenarios: {continuous: {}, steps: {time_step: 1}}}
+        mean_field:
+          theory: {simulation: sizes, closure: edge_based}
         """
     folder = run(study)
     resolved = yaml.safe_load((folder / "study.yaml").read_text())["simulations"]
     assert {name: keys["algorithm"] for name, keys in resolved.items()} == {
         "sizes": "bit_parallel",
         "lasting": "uniformisation",
+        "mixed": "fastest",
     }
+    scenarios = resolved["mixed"]["scenarios"].values()
+    assert [keys["algorithm"] for keys in scenarios] == ["uniformisation", "events"]
+    assert abs(pd.read_csv(folder / "tables/theory.csv").final_size_error.iloc[-1]) < 0.05
     assert not (folder / "tables/sizes.curves.csv").exists()
     assert (folder / "figures/lasting_prevalence.png").exists()
     again = run("", studies=[str(folder / "study.yaml")], results=str(tmp_path / "again"))
     for table in folder.glob("tables/*.csv"):
         assert (again / "tables" / table.name).read_bytes() == table.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        (
+            "fits: {f: {simulation: a, closure: pairwise, parameters: {recovery_rate: [0, 2]}}}",
+            "no curves to fit",
+        ),
+        ("  b: {after: a, model: SI, transmission_rate: 1}", "leaves out the final states"),
+        ("figures: {f: {kind: curves, simulation: a}}", "curves"),
+        ("playback: a", "without after or only"),
+    ],
+)
+def test_what_needs_more_than_final_sizes_is_refused(plan, more, message):
+    study = "networks: {town: {generator: ring, nodes: 50, mean_degree: 4}}\nsimulations:\n"
+    study += "  a: {model: SIR, transmission_rate: 1, recovery_rate: 1, only: final_size}\n"
+    with pytest.raises(InputError, match=message):
+        plan(study + more)

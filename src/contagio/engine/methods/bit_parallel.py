@@ -28,11 +28,14 @@ from contagio.engine.methods.chain import (
     place_nodes,
 )
 from contagio.engine.methods.method import Method, Runner, Work
+from contagio.engine.methods.phases import PHASES
 from contagio.engine.tally import RUN
 from contagio.models.epidemic import Epidemic
 
 LANES, _DIGITS = 64, 12
 _ONE, _ALL = np.uint64(1), np.uint64(2**64 - 1)
+# With fewer, replicates seldom reach the same nodes, and are quicker one by one.
+FEWEST_OFFSPRING = 1.4
 _LISTED, _HAS_MASKS = 1, 2
 
 
@@ -211,7 +214,20 @@ def _run(
     return {"replicate": np.arange(replicates.start, replicates.stop), "runs": runs}
 
 
+def _mean_offspring(asked: Work) -> float:
+    """Of a case taken at random."""
+    setup, model = asked.setup, asked.epidemic.compartment_model()
+    rate, step = model.caused_by(model.index)[0].rate, asked.epidemic.time_step
+    escapes = [each.wait.escape_chance(rate, step) for each in model.exits(model.index)]
+    chosen = setup.selections[setup.selections["target"] != model.index]
+    closed = np.count_nonzero(setup.start_state) + chosen["count"] @ chosen["efficacy"]
+    nodes = len(setup.start_state)
+    return float((1 - sum(escapes)) * len(setup.neighbours) / nodes * (1 - closed / nodes))
+
+
 def _prepare(asked: Work) -> Callable[[], Runner]:
+    if _mean_offspring(asked) < FEWEST_OFFSPRING:
+        return PHASES.prepare(asked)
     setup, chain = asked.setup, chain_of(asked.epidemic.compartment_model())
     count = len(setup.start_state)
 

@@ -15,8 +15,8 @@ Algorithm = Literal["events", "fastest", "bit_parallel", "uniformisation"]
 NAMED: dict[Algorithm, Method] = {"bit_parallel": BIT_PARALLEL, "uniformisation": UNIFORMISATION}
 # These give the event loop's own results.
 _UNNAMED = (PHASES, TIMED)
-# Every node's slot ticks at the fastest compartment's rate, which is wasted on much slower ones.
-_MOST_RATIO_OF_RATES = 2
+# Nodes and links tick at the highest rates, which is wasted where some stay much longer.
+_MOST_RATIO_OF_RATES = 4
 
 
 def fastest(epidemic: Epidemic, *, only_sizes: bool) -> Algorithm:
@@ -29,7 +29,8 @@ def fastest(epidemic: Epidemic, *, only_sizes: bool) -> Algorithm:
         model.turnover_rate + sum(each.rate for each in model.exits(at))
         for at in range(1, len(model.names))
     ]
-    is_even = max(rates) <= _MOST_RATIO_OF_RATES * min(filter(None, rates), default=0)
+    highest = max(*rates, *(each.rate for each in model.transitions))
+    is_even = highest <= _MOST_RATIO_OF_RATES * min(filter(None, rates), default=0)
     return "uniformisation" if is_even else "events"
 
 
