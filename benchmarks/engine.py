@@ -49,7 +49,9 @@ def against_peers() -> Iterator[Result]:
     yield race("one-step SIR", "CyNetDiff", one_step, peers.cynetdiff(graph, 0.2), 1.5, rounds=15)
     if graph_tool := peers.graph_tool(graph, 0.2):
         yield race("one-step SIR", "graph-tool", one_step, graph_tool, 4, rounds=3)
-    yield race("one-step SIR", "epiworldpy", one_step, peers.epiworld(graph, 0.2), rounds=3)
+    # It draws infection given that at most one neighbour transmits, and so infects a few less.
+    epiworld = peers.epiworld(graph, 0.2)
+    yield race("one-step SIR", "epiworldpy", one_step, epiworld, rounds=3, same_model=False)
     yield race("one-step SIR", "NDlib", one_step, peers.ndlib(graph, 0.2), 50, rounds=3)
 
 

@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+import calibration
 import carriage
 import cascades
 import endemic
@@ -28,6 +29,7 @@ GROUPS = {
     "scaling": engine.against_itself,
     "measures": policies.against_plain_seir,
     "covasim": policies.against_covasim,
+    "abc": calibration.against_pyabc,
     "rankings": rankings.against_simulation,
     "cascades": cascades.against_ndlib,
     "endemic": endemic.sixty_years,

@@ -39,6 +39,7 @@ def race(
     theirs: Contestant,
     floor: float | None = None,
     rounds: int = 5,
+    same_model: bool = True,
 ) -> Result:
     """Median times. Raises if the two disagree, since then they did not do the same work."""
     ours(0)
@@ -50,7 +51,7 @@ def race(
             answers[side].extend(found)
     means = [statistics.fmean(each) for each in answers]
     error = max(map(statistics.stdev, answers)) * sum(1 / len(each) for each in answers) ** 0.5
-    if abs(means[0] - means[1]) > 4 * error:
+    if same_model and abs(means[0] - means[1]) > 4 * error:
         raise AssertionError(f"{work}: {means[0]} here, and {means[1]} by {against}")
     return Result(
         work, against, *map(statistics.median, times), floor, f"{means[0]:.4g}, {means[1]:.4g}"

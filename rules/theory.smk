@@ -8,6 +8,16 @@ rule solve_mean_field:
     shell: CONTAGIO.compute("solve_mean_field")
 
 
+rule sample_posterior:
+    """Run the Markov chains of a Bayesian fit to case counts."""
+    input: CONTAGIO.needs("sample_posterior")
+    output: CONTAGIO.receipt("sample_posterior")
+    log: CONTAGIO.log("sample_posterior")
+    threads: CONTAGIO.threads("sample_posterior")
+    resources: **CONTAGIO.resources("sample_posterior")
+    shell: CONTAGIO.compute("sample_posterior")
+
+
 rule fit_closure:
     """Fit the parameters of mean-field equations to case counts or to simulated outbreaks."""
     input: CONTAGIO.needs("fit_closure")
@@ -19,7 +29,7 @@ rule fit_closure:
 
 
 rule try_samples:
-    """Simulate a batch of a calibration's samples, and score each against the target."""
+    """Simulate a batch of the samples of a calibration or a sensitivity analysis."""
     input: CONTAGIO.needs("try_samples")
     output: CONTAGIO.receipt("try_samples")
     log: CONTAGIO.log("try_samples")
@@ -29,7 +39,7 @@ rule try_samples:
 
 
 rule summarise_trials:
-    """Find a calibration's accepted samples and its best point."""
+    """Find a calibration's accepted samples and its best point, or sensitivity indices."""
     input: CONTAGIO.needs("summarise_trials")
     output: CONTAGIO.receipt("summarise_trials")
     log: CONTAGIO.log("summarise_trials")

@@ -3,7 +3,8 @@ description: >
   Well-mixed SIR is fitted to the number of boys in bed, of 763, with one case on 21 January
   (British Medical Journal, 4 March 1978, p. 587). That textbook fit misses the shape of the
   counts, and is warned of. To fit counts of your own, copy the revised one, which fits the start
-  too and has gamma-distributed durations.
+  too and has gamma-distributed durations. The stochastic one lets chance act in the outbreak as well.
+  Its draws then say what halving transmission on day 3 would have changed.
 
 fits:
   influenza:
@@ -27,8 +28,35 @@ fits:
       transmission_rate: [0, 10]
       infectious_period.mean: [0.5, 10]
       initial_infected: [0.01, 100]
+  stochastic:
+    data: ../data/boarding-school.csv
+    observed: prevalence
+    begins: 1978-01-21
+    population: 763
+    model: SIR
+    closure: homogeneous
+    process_noise: true
+    parameters: {r0: [1, 10], recovery_rate: [0.05, 2]}
+
+networks:
+  school: {generator: complete, nodes: 763, measures: {only: degrees}}
+
+simulations:
+  distancing:
+    model: SIR
+    fitted: {from: stochastic, draws: 200}
+    until: 30
+    curve_step: 1
+    scenarios:
+      none: {}
+      halved: {interventions: [{at: 3, scale_transmission: 0.5}]}
+    baseline: none
 
 figures:
+  degrees: false
+  distancing_curves: false
+  distancing_sweep: false
+  distancing_in_force: false
   boys_in_bed: {kind: fit, fit: influenza, x_label: Days since 21 January, y_label: Boys in bed}
 
 claims:

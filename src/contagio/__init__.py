@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from contagio.processes.spreaders.tables import rank_spreaders
     from contagio.theory.solution import mean_field
     from contagio.topology.description import describe
+    from contagio.workflow.calls import calibrate, sensitivity
 
 __version__ = "0.2.0"
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "InputError",
     "Network",
     "State",
+    "calibrate",
     "describe",
     "fit",
     "generate",
@@ -30,6 +32,7 @@ __all__ = [
     "rank_spreaders",
     "read_network",
     "register",
+    "sensitivity",
     "simulate",
 ]
 
@@ -39,6 +42,7 @@ _HOMES = {
     "InputError": "base.errors",
     "Network": "networks.network",
     "State": "engine.rules.callbacks",
+    "calibrate": "workflow.calls",
     "describe": "topology.description",
     "fit": "inference.fitting",
     "generate": "io.generation",
@@ -46,6 +50,7 @@ _HOMES = {
     "rank_spreaders": "processes.spreaders.tables",
     "read_network": "io.reading",
     "register": "base.registry",
+    "sensitivity": "workflow.calls",
     "simulate": "processes.simulation",
 }
 

@@ -4,7 +4,7 @@ The tests run a short form. For the table in the manual: benchmarks/coverage
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -25,6 +25,8 @@ class Setting:
     trial: Callable[[int], dict]
     truth: Callable[[], dict]
     is_sound: bool = False
+    widths: list = field(default_factory=list)
+    """Of the first value's intervals so far."""
 
     def measure(self, count):
         """The share of results with a warning; for each value, the shares that cover, and that
@@ -34,11 +36,11 @@ class Setting:
             with collecting_warnings() as warnings:
                 summary = self.trial(seed)
             flagged.append(bool(warnings))
-            covered.append(
-                [summary[f"{k}_low"] <= v <= summary[f"{k}_high"] for k, v in truth.items()]
-            )
+            ends = [(summary[f"{k}_low"], v, summary[f"{k}_high"]) for k, v in truth.items()]
+            covered.append([np.mean((low <= v) & (v <= high)) for low, v, high in ends])
+            self.widths.append(ends[0][2] - ends[0][0])
         flagged, covered = np.array(flagged), np.array(covered)
-        silent = ~covered & ~flagged[:, None]
+        silent = (1 - covered) * ~flagged[:, None]
         return flagged.mean(), dict(
             zip(truth, zip(covered.mean(0), silent.mean(0), strict=True), strict=True)
         )

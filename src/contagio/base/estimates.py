@@ -93,6 +93,16 @@ def mean_of(values: Array, clusters: Array | None = None) -> Estimate:
     return _allowing_for_skewness(Estimate.symmetric(mean, error, draws - 1), deviations)
 
 
+def spread_of(values: Array) -> Estimate:
+    """Of draws that stand for what is uncertain: their standard deviation and middle 95%."""
+    values = np.asarray(values, float)
+    if len(values := values[~np.isnan(values)]) < 2:
+        return Estimate(*values.tolist())
+    with np.errstate(invalid="ignore"):
+        low, high = np.quantile(values, [0.025, 0.975], method="weibull")
+        return Estimate(values.mean(), values.std(ddof=1), low, high)
+
+
 def _wilson(share: float, runs: float, reach: float) -> tuple[float, float, float]:
     """The interval's ends, and the standard error that its width implies."""
     middle = (share * runs + reach**2 / 2) / (runs + reach**2)

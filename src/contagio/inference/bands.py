@@ -15,12 +15,14 @@ BAND_COLUMNS = (
     "predicted_low",
     "predicted_high",
 )
+FORECAST_COVERAGE = "forecast_coverage"
 _DRAWS = 4000
 
 
 def bands_around(
     law: Normal | NegativeBinomial,
     counts: Counts,
+    fitted: int,
     means: Floats,
     root: Floats,
     freedom: float,
@@ -36,6 +38,13 @@ def bands_around(
     else:
         expected = means * np.exp(np.clip(moves / np.maximum(means, 1e-12), -20, 20))
         predicted = law.draw(rng, expected)
+    return band_table(counts, fitted, means, expected, predicted)
+
+
+def band_table(
+    counts: Counts, fitted: int, means: Floats, expected: Floats, predicted: Floats
+) -> pd.DataFrame:
+    """From draws in rows. The counts after the first `fitted` are forecast."""
     bands = [
         band
         for draws in (expected, predicted)
@@ -45,5 +54,13 @@ def bands_around(
         pd.DataFrame(
             {"time": counts.times}
             | dict(zip(BAND_COLUMNS, [counts.values, means, *bands], strict=True))
+            | {"forecast": np.arange(len(means)) >= fitted}
         )
     )
+
+
+def forecast_coverage(bands: pd.DataFrame) -> dict[str, float]:
+    """The share of the counts that were held out that lie in the predictive band."""
+    rows = bands[bands["forecast"]].dropna(subset="observed")
+    inside = rows["observed"].between(rows["predicted_low"], rows["predicted_high"])
+    return {FORECAST_COVERAGE: float(inside.mean())}

@@ -1,5 +1,6 @@
 """A user's case counts: from a file, from lists, or from pandas."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
@@ -17,6 +18,8 @@ from contagio.inference.count_times import DAYS_IN, Times
 from contagio.io.tabular.periods import DAY
 from contagio.io.tabular.sheet import Sheet, SheetOptions, read_sheet
 from contagio.io.tabular.values import is_missing, to_seconds
+
+_MOST_FORECAST = 1000
 
 
 class CountOptions(SheetOptions):
@@ -60,6 +63,33 @@ class Counts:
     def load(cls, data: dict[str, Any]) -> "Counts":
         arrays: Any = {k: v and np.array(v, float) for k, v in data.items() if k != "notes"}
         return cls(**arrays, notes=data["notes"])
+
+    def first(self, count: int) -> "Counts":
+        since = None if self.since is None else self.since[:count]
+        days = None if self.days is None else self.days[: count + 1]
+        return Counts(self.times[:count], self.values[:count], since, self.notes, days)
+
+    def running_to(self, end: float) -> "Counts":
+        """Cut off there, or with missing counts at the latest spacing up to it."""
+        if end < self.times[-1]:
+            return self.first(int(np.searchsorted(self.times, end * (1 + 1e-9), "right")))
+        spacing = float(np.quantile(np.diff(self.times, prepend=0)[-5:], 0.5, method="lower"))
+        spacing = spacing or float(self.times[-1])
+        if (count := math.ceil((end - self.times[-1]) / spacing - 1e-9)) > _MOST_FORECAST:
+            raise InputError(f"asks for {count:,} counts ahead; the limit is {_MOST_FORECAST:,}")
+        ahead, since, days = spacing * np.arange(1, count + 1), self.since, self.days
+        if since is not None:
+            # A count may cover less or more than the time since the one before.
+            is_unbroken = len(since) < 2 or np.isclose(since[-1], self.times[-2])
+            span = spacing if is_unbroken else self.times[-1] - since[-1]
+            since = np.r_[since, self.times[-1] + ahead - span]
+        if days is not None:
+            days = np.r_[days, days[-1] + ahead * (days[-1] - days[0]) / self.times[-1]]
+        times, values = (
+            np.r_[self.times, self.times[-1] + ahead],
+            np.r_[self.values, ahead * np.nan],
+        )
+        return Counts(times, values, since, self.notes, days)
 
     def with_dates(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table with the column `time`, and after it the `date`, if the data have dates."""

@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +12,15 @@ import pandas as pd
 from contagio.base.cautions import warn
 from contagio.base.errors import under
 from contagio.base.options import Options, Whole
+from contagio.inference.count_model import prepare_fit
 from contagio.inference.counts import as_text
 from contagio.inference.estimates import Search, estimate_columns
-from contagio.inference.observed import fit_counts, prepare_fit
+from contagio.inference.observed import fit_counts
 from contagio.inference.optimiser import NoOptimum
+from contagio.inference.posterior.chains import run_chain
+from contagio.inference.posterior.results import describe_posterior
 from contagio.io.tabular.text import read_bytes
+from contagio.models.fitted import FittedValues
 from contagio.networks.network import Network
 from contagio.theory.integration import SolverError
 from contagio.theory.population import as_contacts, populate
@@ -48,10 +54,22 @@ def fit(
     theory, observation, counts = prepare_fit(closure, {"model": model, **keys}, search, text)
     problem = Problem(theory, populate(as_contacts(network), theory.epidemic, seed))
     try:
-        solution = fit_counts(problem, search, observation, counts, seed)
+        asked = problem, search, observation, counts, seed
+        if observation.is_sampled:
+            # Only the particle filter runs for long without Python.
+            threads = os.cpu_count() if observation.process_noise else 1
+            with ThreadPoolExecutor(threads) as pool:
+                chains = list(pool.map(partial(run_chain, *asked), range(observation.chains)))
+            solution = describe_posterior(*asked, chains)
+        else:
+            solution = fit_counts(*asked)
     except (NoOptimum, SolverError) as reason:
         gaps = {k: value for name in search.fitted for k, value in estimate_columns(name).items()}
-        solution = Solution(pd.DataFrame(), gaps | {"status": "failed", "note": str(reason)})
+        solution = Solution(
+            pd.DataFrame(),
+            gaps | {"status": "failed", "note": str(reason)},
+            values=FittedValues({}, {}),
+        )
     if (status := solution.summary["status"]) != "converged":
         warn(f"{status}: {solution.summary['note']}")
     return solution

@@ -14,6 +14,11 @@ LEAST_MEAN = 1e-9
 POISSON_SIZE = 1e8
 
 
+def _like(values: Floats, means: Floats, later: Floats) -> Floats:
+    order = np.argsort(means)
+    return np.asarray(np.interp(later, means[order], values[order]))
+
+
 @dataclass(frozen=True)
 class Normal:
     spread: Any = 1.0
@@ -21,6 +26,13 @@ class Normal:
 
     def with_variances(self, variances: Floats, means: Floats) -> "Normal":
         return Normal(np.sqrt(variances))
+
+    def extended(self, means: Floats, later: Floats) -> "Normal":
+        """To later counts, which scatter as those with like means did."""
+        if np.ndim(self.spread) == 0:
+            return self
+        beyond = np.maximum(later / max(means.max(), LEAST_MEAN), 1)
+        return Normal(np.r_[self.spread, _like(self.spread, means, later) * beyond])
 
     def residuals(self, counts: Floats, means: Floats) -> Floats:
         return means - counts
@@ -47,6 +59,11 @@ class NegativeBinomial:
         squares = (means + LEAST_MEAN) ** 2
         sizes = squares / np.maximum(variances - means, squares / POISSON_SIZE)
         return NegativeBinomial(np.maximum(sizes, 0.01))
+
+    def extended(self, means: Floats, later: Floats) -> "NegativeBinomial":
+        if np.ndim(self.size) == 0:
+            return self
+        return NegativeBinomial(np.r_[self.size, _like(self.size, means, later)])
 
     def residuals(self, counts: Floats, means: Floats) -> Floats:
         """Their squares add up to the deviance, so least squares on them is maximum likelihood."""

@@ -1,128 +1,39 @@
 """Fitting a closure to counts."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Annotated, Any, NamedTuple, Self
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from contagio.base.arrays import Array, Floats
-from contagio.base.errors import InputError, unknown
+from contagio.base.cautions import warn
 from contagio.base.estimates import t_quantile
-from contagio.base.options import NUMERIC
 from contagio.base.streams import stream
-from contagio.inference.bands import bands_around
-from contagio.inference.counts import CountOptions, Counts, read_counts
-from contagio.inference.estimates import REPORTING, Search, estimate_columns, verdict
-from contagio.inference.likelihoods import POISSON_SIZE, Likelihood, NegativeBinomial, Normal
+from contagio.inference.bands import bands_around, forecast_coverage
+from contagio.inference.count_model import CountModel, Observation
+from contagio.inference.counts import Counts
+from contagio.inference.estimates import (
+    Search,
+    derived_name,
+    derived_value,
+    estimate_columns,
+    verdict,
+)
+from contagio.inference.likelihoods import POISSON_SIZE, NegativeBinomial, Normal
 from contagio.inference.optimiser import NoOptimum, Optimum, minimise, refine, slopes_of
-from contagio.inference.process_noise import process_covariance
 from contagio.inference.scatter import Findings, Residuals, weigh
 from contagio.theory.integration import integrate
-from contagio.theory.invasion import reproduction_number
-from contagio.theory.problem import INDEX_CASES, Problem, Theory
+from contagio.theory.problem import INDEX_CASES, Problem
 from contagio.theory.solution import Solution, describe_solution
 
 QUALITY_COLUMNS = ("observations", "sum_of_squares", "log_likelihood", "aic", "dispersion")
+_ALLOWING = "the intervals allow for "
 # A p-value for the start, and gains in log likelihood, beyond which the model does not hold.
 _WRONG_START, _CHANCE, _STREAKS = 0.02, 0.75, 3.5
 
 
-class Observation(CountOptions):
-    """A fit's data, and how they arise from the epidemic."""
-
-    likelihood: Likelihood = "least_squares"
-    """least_squares, poisson or negative_binomial."""
-    reporting_fraction: Annotated[float, Field(gt=0, le=1), NUMERIC] = 1
-    """The share of cases that are counted. To fit it, give it bounds under parameters."""
-    compartment: str = "infected"
-    """For prevalence, the compartment that is counted."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.observed != "prevalence" and self.given("compartment"):
-            raise InputError("is used with prevalence only; remove it", "compartment")
-        return self
-
-
-def prepare_fit(
-    closure: str, keys: Mapping[str, Any], search: Search, data: bytes
-) -> tuple[Theory, Observation, Counts]:
-    """Read the counts, and check all that can be checked before fitting."""
-    own = Observation.key_names()
-    if "observed" not in keys:
-        raise InputError("needs the key 'observed': prevalence, incidence or cumulative")
-    observation = Observation.parse({key: value for key, value in keys.items() if key in own})
-    if REPORTING in search.parameters and (REPORTING in keys or REPORTING not in search.fitted):
-        raise InputError(
-            "either set it beside parameters, or give it bounds here", "parameters", REPORTING
-        )
-    try:
-        counts = read_counts(data, observation, observation.likelihood != "least_squares")
-    except InputError as error:
-        raise InputError(error.problem, *error.path or ["data"]) from None
-    unknowns = len(search.fitted) + (observation.likelihood != "poisson")
-    if len(counts.values) < unknowns or not counts.times.max(initial=0):
-        raise InputError(
-            f"has {len(counts.values)} counts, too few for {unknowns} unknowns", "data"
-        )
-    keys = {key: value for key, value in keys.items() if key not in own}
-    try:
-        theory = search.theory(closure, keys, reporting=True)
-    except InputError as error:
-        if not error.problem.startswith("needs until"):
-            raise
-        theory = search.theory(closure, keys | {"until": counts.times[-1]}, reporting=True)
-    names = [*theory.epidemic.compartment_model().names, "infected"]
-    if observation.compartment not in names:
-        raise unknown("compartment", observation.compartment, names, "compartment")
-    return theory, observation, counts
-
-
-@dataclass(frozen=True)
-class _Model:
-    problem: Problem
-    search: Search
-    observation: Observation
-    counts: Counts
-
-    def at(self, values: Floats) -> Problem:
-        return self.problem.with_values(
-            {k: v for k, v in self.search.inside(values).items() if k != REPORTING}
-        )
-
-    def reported(self, values: Floats) -> float:
-        return self.search.inside(values).get(REPORTING, self.observation.reporting_fraction)
-
-    def means(self, values: Floats) -> Floats:
-        times, since = self.counts.times, self.counts.since
-        trajectory = integrate(self.at(values), times[-1])
-        if since is None:
-            cases = trajectory.at(times)[self.observation.compartment]
-        else:
-            before = trajectory.at(since)["infections"] * np.isfinite(since)
-            cases = np.maximum(trajectory.at(times)["infections"] - before, 0)
-        return cases * self.reported(values)
-
-    def slopes_by_start(self, values: Floats) -> Floats:
-        """Of the means, by the logarithm of the number of index cases."""
-        count = self.problem.population.infected.sum()
-        more, fewer = (
-            replace(self, problem=self.problem.with_values({INDEX_CASES: count * factor}))
-            for factor in (1.01, 1 / 1.01)
-        )
-        return (more.means(values) - fewer.means(values)) / (2 * math.log(1.01))
-
-    def process_covariance(self, values: Floats) -> Floats | None:
-        problem, compartment = self.at(values), self.observation.compartment
-        trajectory = integrate(problem, self.counts.times[-1])
-        covariance = process_covariance(problem.model, trajectory, self.counts, compartment)
-        return None if covariance is None else covariance * self.reported(values) ** 2
-
-
-def _optimise(model: _Model, seed: int) -> tuple[Optimum, Normal | NegativeBinomial, Floats]:
+def _optimise(model: CountModel, seed: int) -> tuple[Optimum, Normal | NegativeBinomial, Floats]:
     """The optimum, the law of the counts there, and the slopes of their means."""
     likelihood, counts, bounds = (
         model.observation.likelihood,
@@ -159,7 +70,7 @@ def _interval(value: float, error: float, reach: float, positive: bool) -> Float
 
 
 def _misfits(
-    model: _Model, values: Floats, residuals: Residuals, found: Findings
+    model: CountModel, values: Floats, residuals: Residuals, found: Findings
 ) -> dict[str, str]:
     """Each way in which the model evidently does not hold, as a status with its remedy."""
     misfits, count = {}, model.problem.population.infected.sum()
@@ -172,7 +83,8 @@ def _misfits(
             )
         elif found.for_process_noise > _CHANCE:
             misfits["chance dominates"] = (
-                f"the counts follow chance in the outbreak more than errors in counting; {remedy}"
+                "the counts follow chance in the outbreak more than errors in counting; set "
+                f"process_noise: true, or {remedy}"
             )
     if found.for_streaks > _STREAKS:
         misfits["poor fit"] = (
@@ -183,7 +95,7 @@ def _misfits(
 
 
 def _around_a_weighted_fit(
-    model: _Model, values: Floats, residuals: Residuals
+    model: CountModel, values: Floats, residuals: Residuals
 ) -> tuple[Floats, Residuals]:
     """A fit that heeds only the largest counts may miss the small ones by far.
 
@@ -213,7 +125,7 @@ class _Uncertainty(NamedTuple):
 
 
 def _uncertainty(
-    model: _Model, optimum: Optimum, law: Normal | NegativeBinomial, slopes: Floats
+    model: CountModel, optimum: Optimum, law: Normal | NegativeBinomial, slopes: Floats
 ) -> _Uncertainty:
     values, likelihood = optimum.values, model.observation.likelihood
     means = model.means(values)
@@ -243,12 +155,12 @@ def _uncertainty(
         scatter.freedom,
         law.with_variances(scatter.total_variances(), means),
         misfits,
-        [f"the intervals allow for {note}"],
+        [_ALLOWING + note],
     )
 
 
 def _estimates(
-    model: _Model, optimum: Optimum, spread: _Uncertainty, r0: float
+    model: CountModel, optimum: Optimum, spread: _Uncertainty
 ) -> tuple[dict[str, Any], Array]:
     """The columns of each parameter and of R0, and which parameters the data leave open."""
     values, (low, high) = optimum.values, model.search.bounds()
@@ -264,26 +176,41 @@ def _estimates(
             columns |= estimate_columns(name, values[at], math.nan, low[at], high[at])
         else:
             columns |= estimate_columns(name, values[at], errors[at], *intervals[at])
-    if "r0" not in columns and math.isfinite(r0):
+    name = derived_name(model.search, model.problem.theory) or ""
+    if name and math.isfinite(value := derived_value(name, model.at(values))):
         gradient = slopes_of(
-            lambda v: np.array([reproduction_number(model.at(v))]), values, low, high
+            lambda v: np.array([derived_value(name, model.at(v))]), values, low, high
         )[0]
         error = float(np.linalg.norm(gradient @ spread.root))
         error = math.nan if gradient[optimum.undetermined].any() else error
-        columns |= estimate_columns("r0", r0, error, *_interval(r0, error, reach, True))
+        columns |= estimate_columns(name, value, error, *_interval(value, error, reach, True))
     # Where the model does not hold, that is why the intervals are wide.
     return columns, optimum.undetermined | (vague & (not spread.misfits))
+
+
+def misfits_of(model: CountModel, seed: int) -> dict[str, str]:
+    """For a posterior, which takes the likelihood at its word: the ways in which that is wrong."""
+    spread = _uncertainty(model, *_optimise(model, seed))
+    if spread.misfits or not spread.notes:
+        return spread.misfits
+    cause = spread.notes[0].removeprefix(_ALLOWING).partition(";")[0]
+    remedy = "negative_binomial" if model.observation.likelihood != "negative_binomial" else None
+    return {
+        "more scatter": f"the counts show {cause}, so the intervals may be too narrow; try "
+        + (remedy or "process_noise: true")
+    }
 
 
 def fit_counts(
     problem: Problem, search: Search, observation: Observation, counts: Counts, seed: int
 ) -> Solution:
-    model = _Model(problem, search, observation, counts)
+    counts, predicted = observation.divided(counts)
+    model = CountModel(problem, search, observation, counts)
     optimum, law, slopes = _optimise(model, seed)
     fitted, means = model.at(optimum.values), model.means(optimum.values)
     solution = describe_solution(fitted, integrate(fitted, problem.theory.epidemic.until))
     spread = _uncertainty(model, optimum, law, slopes)
-    summary, undetermined = _estimates(model, optimum, spread, solution.summary["r0"])
+    summary, undetermined = _estimates(model, optimum, spread)
     log_likelihood = law.log_likelihood(counts.values, means)
     quality = (
         len(means),
@@ -296,9 +223,25 @@ def fit_counts(
     summary |= {name: value for name, value in solution.summary.items() if name not in summary}
     summary |= verdict(search.fitted, optimum, undetermined, spread.misfits)
     summary["note"] = "; ".join(filter(None, [summary["note"], *spread.notes, *counts.notes]))
-    rng = stream(seed, "predictive band")
-    bands = bands_around(spread.law, counts, means, slopes @ spread.root, spread.freedom, rng)
+    rng, scatter = stream(seed, "predictive band"), spread.law
+    if len(predicted.times) > len(means):
+        ahead = replace(model, counts=predicted).means
+        later = ahead(optimum.values)[len(means) :]
+        slopes = np.r_[slopes, slopes_of(ahead, optimum.values, *search.bounds())[len(means) :]]
+        scatter, means = scatter.extended(means, later), np.r_[means, later]
+        if any(cause in note for note in spread.notes for cause in ("chance", "correlated")):
+            warn(
+                "the counts stray from the curve for long stretches, which this forecast does not "
+                "carry on. Set process_noise: true"
+            )
+    bands = bands_around(
+        scatter, predicted, len(counts.times), means, slopes @ spread.root, spread.freedom, rng
+    )
     if observation.observed == "prevalence":
         highs = ["expected_high", "predicted_high"]
         bands[highs] = bands[highs].clip(upper=max(problem.population.nodes, counts.values.max()))
-    return Solution(counts.with_dates(solution.curves), summary, predictions=bands)
+    if observation.hold_out:
+        summary |= forecast_coverage(bands)
+    draws = search.draws_around(optimum.values, spread.root, spread.freedom, seed)
+    values = search.fitted_values(problem, optimum.values, draws)
+    return Solution(counts.with_dates(solution.curves), summary, predictions=bands, values=values)

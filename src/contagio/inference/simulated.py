@@ -102,7 +102,7 @@ def fit_outbreaks(problem: Problem, search: Search, outbreaks: Outbreaks, seed: 
 
     @lru_cache(maxsize=32)
     def solve(*values: float) -> Trajectory:
-        varied = problem.with_values(search.inside(np.array(values)))
+        varied = search.applied(problem, np.array(values))
         return integrate(varied, until and until * (1 + outbreaks.shiftable), rough=True)
 
     def residuals(values: Floats) -> Floats:
@@ -111,7 +111,7 @@ def fit_outbreaks(problem: Problem, search: Search, outbreaks: Outbreaks, seed: 
 
     low, high = search.bounds()
     optimum = minimise(residuals, low, high, search.starts, seed, rough=True)
-    fitted = problem.with_values(search.inside(optimum.values))
+    fitted = search.applied(problem, optimum.values)
     trajectory = integrate(fitted, until)
     solution = describe_solution(fitted, trajectory)
     errors = closure_errors(outbreaks, trajectory, solution.summary)
@@ -131,4 +131,10 @@ def fit_outbreaks(problem: Problem, search: Search, outbreaks: Outbreaks, seed: 
         )
     summary |= {k: v for k, v in (solution.summary | errors).items() if k not in summary}
     curves = pd.DataFrame({"time": times} | trajectory.at(times - errors["time_shift"]))
-    return Solution(curves, summary | verdict(search.fitted, optimum, optimum.undetermined))
+    # The draws keep the estimates' correlation, and have their standard errors.
+    deviations = per_run - per_run.mean(axis=1, keepdims=True)
+    sizes = np.nan_to_num([summary[f"{name}_se"] for name in search.fitted])
+    root = deviations * (sizes / np.maximum(np.linalg.norm(deviations, axis=1), 1e-300))[:, None]
+    draws = search.draws_around(optimum.values, root, independent - 1, seed)
+    summary |= verdict(search.fitted, optimum, optimum.undetermined)
+    return Solution(curves, summary, values=search.fitted_values(problem, optimum.values, draws))

@@ -10,8 +10,9 @@ import pandas as pd
 
 from contagio.base.arrays import Array, Ints
 from contagio.base.errors import InputError
-from contagio.base.estimates import estimate, with_intervals
+from contagio.base.estimates import estimate, spread_of, with_intervals
 from contagio.base.table import Table
+from contagio.models.fitted import DRAW
 from contagio.networks.network import Network
 from contagio.processes.threads import Batch, join_in_place
 
@@ -84,11 +85,17 @@ class Outcome(ABC):
 
     @cached_property
     def summary(self) -> dict[str, float]:
-        """Means over the runs, each with its standard error and 95% interval."""
+        """Means over the runs, each with its standard error and 95% interval.
+
+        Over a fit's draws, the interval is that of one epidemic, and holds 95% of the runs.
+        """
         summary: dict[str, float] = {"replicates": sum(self._sizes)}
         clusters = self._clusters()
         for name, column in self._averaged().items():
-            summary |= estimate(name, column, clusters)
+            if DRAW in self._batches[0][0] and np.asarray(column).dtype != bool:
+                summary |= spread_of(column).columns(name)
+            else:
+                summary |= estimate(name, column, clusters)
         return summary
 
     @cached_property

@@ -5,16 +5,19 @@ from contextlib import closing, nullcontext
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
-from contagio.base.cautions import warn
-from contagio.base.errors import InputError
+from contagio.base.cautions import warn, warning_at_end
+from contagio.base.errors import InputError, under
+from contagio.base.options import Options
 from contagio.base.streams import stream
 from contagio.base.table import Table
+from contagio.models.fitted import DRAW, DrawCount, FittedValues, changed
 from contagio.networks.network import Network, require_network
 from contagio.processes.outcome import Origin, Outcome, Source, source_of, warnings_of
 from contagio.processes.process import Process, Stream
 from contagio.processes.progress import shown_parts
-from contagio.processes.registry import parse_process
+from contagio.processes.registry import parse_process, process_kind
 from contagio.processes.threads import Batch, Call
 
 NO_START = "none of the earlier runs meets the conditions of start"
@@ -27,16 +30,68 @@ def simulate(
     seed: int = 0,
     threads: int = 1,
     after: Outcome | None = None,
+    fitted: Any = None,
     **keys: Any,
 ) -> Any:
     """Run a model, and give its tables. The keywords are the keys of a study's simulation.
 
     `after` starts from each final state of an earlier outcome that recorded `final_states`.
+    `fitted` is the result of a fit or a calibration, whose best values replace those given here.
+    With `{"from": result, "draws": 100}`, it makes `replicates` runs for each draw from it.
     """
     require_network(network)
     call = Call.parse({"seed": seed, "threads": threads})
-    process = parse_process({"model": model, **keys})
+    keys = {"model": model, **keys}
+    process, drawn = (
+        (parse_process(keys), []) if fitted is None else _from_fit(fitted, keys, network)
+    )
     warn(*process.warnings(network))
+    if drawn:
+        if after is not None:
+            raise InputError(
+                "cannot go with after; put it in the earlier simulation", "fitted", "draws"
+            )
+        batches = [
+            batch
+            for draw, each in enumerate(drawn)
+            for batch in run_from(
+                each,
+                [({DRAW: draw}, first_start(each, network))],
+                each.replicate_numbers(),
+                call.seed,
+                call.threads,
+            )
+        ]
+    else:
+        batches = _run(process, network, after, call)
+    outcome = process.outcome(Source(process, [network], batches))
+    warn(*warnings_of(outcome))
+    return outcome
+
+
+class _FromFit(Options):
+    fit: Any = Field(alias="from")
+    draws: DrawCount | None = None
+
+
+def _from_fit(fitted: Any, keys: dict[str, Any], network: Network) -> tuple[Process, list[Process]]:
+    """At the best values, and at each draw."""
+    with under("fitted"):
+        asked = _FromFit.parse(fitted if isinstance(fitted, Mapping) else {"from": fitted})
+        if not isinstance(values := getattr(asked.fit, "values", None), FittedValues):
+            raise InputError("should be the result of contagio.fit or contagio.calibrate")
+    known = process_kind(keys["model"]).key_names()
+    with warning_at_end():
+        best, *drawn = (
+            parse_process(changed(keys, values.at(draw, network), known))
+            for draw in (None, *range(asked.draws or 0))
+        )
+    return best, drawn
+
+
+def _run(
+    process: Process, network: Network, after: Outcome | None, call: Call
+) -> list[tuple[Origin, Batch]]:
     if after is None:
         starts: Iterable[tuple[Origin, Network]] = [({}, first_start(process, network))]
     else:
@@ -61,9 +116,7 @@ def simulate(
         ]
     if not batches:
         raise InputError(NO_START)
-    outcome = process.outcome(Source(process, [network], batches))
-    warn(*warnings_of(outcome))
-    return outcome
+    return batches
 
 
 def run_from(

@@ -72,12 +72,27 @@ def _of_fit(name: str, table: Table) -> list[str]:
     return [f"{heading(name)}: the fit gives {estimates}."] * bool(names)
 
 
+def _of_sensitivity(name: str, table: Table) -> list[str]:
+    index = "total" if "total" in table.frame else "prcc"
+    ranked = table.frame.dropna(subset=index).sort_values(index, key=abs, ascending=False)
+    words = "a total Sobol index" if index == "total" else "a partial rank correlation"
+    return [
+        f"{heading(name)}: {phrase(row['of'])} depends most on {phrase(row['parameter'])}, with "
+        f"{words} of {_estimate(row, index)}."
+        for row in ranked.drop_duplicates("of").to_dict("records")
+    ]
+
+
 def findings(
     study: Mapping[str, Any], claims: Sequence[Mapping[str, Any]], tables: Mapping[str, Table]
 ) -> list[str]:
     sentences = [
         sentence
-        for section, describe in (("fits", _of_fit), ("simulations", _of_simulation))
+        for section, describe in (
+            ("fits", _of_fit),
+            ("sensitivity", _of_sensitivity),
+            ("simulations", _of_simulation),
+        )
         for name in study.get(section, {})
         if name in tables
         for sentence in describe(name, tables[name])

@@ -12,10 +12,12 @@ _UNLISTED = {
     *("replicates", "sweep", "scenarios", "time_step", "simulation", "network", "method", "data"),
     *("closure", "closures", "samples", "measures", "export", "optional", "record", "count_by"),
     *("curve_step", "align", "baseline", "expected_degrees", "link_times", "columns", "format"),
+    *("posterior", "process_noise"),
 }
 _METHODS = {
     "latin_hypercube": "Latin hypercube sampling",
     "abc": "sequential approximate Bayesian computation",
+    "abc_smc": "sequential approximate Bayesian computation with regression adjustment",
 }
 
 
@@ -46,9 +48,12 @@ def _particulars(entry: Mapping[str, Any], kept: tuple[str, ...] = ()) -> str:
         f"“{name}”" + f" {_value(changes)}" * bool(changes)
         for name, changes in entry.get("scenarios", {}).items()
     ]
+    fitted = entry.get("fitted")
+    fitted = fitted if isinstance(fitted, Mapping) else {"from": fitted}
     clauses = {
         ", with {}": own,
-        "; calibrated values came from “{}”": entry.get("fitted"),
+        "; calibrated values came from “{}”": fitted.get("from"),
+        ", in {:,} draws": fitted.get("draws"),
         "; the scenarios were {}": listing(scenarios, 12),
         "; it was swept over {}": _settings(entry.get("sweep", {})),
     }
@@ -115,10 +120,20 @@ def _fit(name: str, entry: Mapping[str, Any]) -> str:
             f"best point was checked in fresh runs{_particulars(entry)}"
         )
     target = "the counts"
+    if entry.get("process_noise"):
+        target += ", in its stochastic form, by particle Markov chain Monte Carlo"
+    elif entry.get("posterior"):
+        target += ", by adaptive Markov chain Monte Carlo"
     if "simulation" in entry:
         target = f"the mean major outbreak of “{entry['simulation']}”, by least squares"
     particulars = _particulars(entry, ("model",))
     return f"In “{name}”, we fitted the {_closures(entry)} to {target}{particulars}"
+
+
+def _sensitivity(name: str, entry: Mapping[str, Any]) -> str:
+    indices = "partial rank correlations" if entry.get("method") == "prcc" else "Sobol indices"
+    particulars = _particulars(entry, ("samples", "replicates"))
+    return f"In “{name}”, we estimated {indices} for “{entry['simulation']}”{particulars}"
 
 
 _SENTENCES: dict[str, Callable[[str, Mapping[str, Any]], str]] = {
@@ -126,6 +141,7 @@ _SENTENCES: dict[str, Callable[[str, Mapping[str, Any]], str]] = {
     "rankings": _ranking,
     "mean_field": _mean_field,
     "fits": _fit,
+    "sensitivity": _sensitivity,
 }
 
 

@@ -1,9 +1,12 @@
 """Whether, and how fast, a few cases grow where everyone is susceptible."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from contagio.theory.integration import SolverError
 from contagio.theory.problem import Problem
 
 
@@ -30,6 +33,38 @@ def reproduction_number(problem: Problem, factor: float = 1.0) -> float:
         return float(np.abs(np.linalg.eigvals(np.linalg.solve(other[among], new[among]))).max())
     except np.linalg.LinAlgError:
         return math.inf
+
+
+def with_reproduction_number(problem: Problem, r0: float) -> Problem:
+    """With the transmission rate that gives this R0."""
+    from scipy.optimize import brentq
+
+    def excess(varied: Problem, log_factor: float = 0) -> float:
+        found = reproduction_number(varied, math.exp(log_factor))
+        return math.log(min(max(found, 1e-300), 1e300) / r0)
+
+    def at(log_factor: float) -> Problem:
+        rate = problem.theory.keys()["transmission_rate"] * math.exp(log_factor)
+        return problem.with_values({"transmission_rate": rate})
+
+    def root(function: Callable[[float], float]) -> float | None:
+        near, gap = 0.0, function(0)
+        for reach in -gap * 2.0 ** np.arange(8):
+            far = float(np.clip(reach, -60, 60))
+            if abs(further := function(far)) < 1e-11:
+                return far
+            if further * gap < 0:
+                return float(brentq(function, near, far, xtol=1e-10))
+            near = far
+        return None
+
+    # A factor on all transmission needs no new equations, and mostly does the same as the rate.
+    if (found := root(partial(excess, problem))) is not None:
+        if abs(excess(varied := at(found))) < 1e-9:
+            return varied
+        if (found := root(lambda log_factor: excess(at(log_factor)))) is not None:
+            return at(found)
+    raise SolverError(f"no transmission rate gives an R0 of {r0:g}")
 
 
 def threshold(problem: Problem) -> float:

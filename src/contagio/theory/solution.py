@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from contagio.base.arrays import Floats
+from contagio.models.fitted import FittedValues
 from contagio.networks.network import Network
 from contagio.theory.closures.closure import Rates
 from contagio.theory.equilibrium import describe_equilibria, equilibrium_columns
@@ -38,6 +39,9 @@ class Solution:
     offspring: pd.DataFrame | None = None
     predictions: pd.DataFrame | None = None
     groups: pd.DataFrame | None = None
+    draws: pd.DataFrame | None = None
+    values: FittedValues | None = field(default=None, repr=False)
+    """What a fit passes on to a simulation."""
 
 
 def mean_field(

@@ -6,21 +6,31 @@ import numpy as np
 import pandas as pd
 
 from contagio.base.arrays import Array, Floats
+from contagio.base.cautions import warn
 from contagio.base.errors import listing
 from contagio.base.estimates import estimate, t_quantile, with_intervals
 from contagio.base.table import Table
 from contagio.inference.bands import BAND_COLUMNS
 from contagio.inference.calibration.rounds import Calibration
-from contagio.inference.calibration.sampling import Accepted, Trials, shares
+from contagio.inference.calibration.sampling import (
+    Accepted,
+    Posterior,
+    Trials,
+    posterior_of,
+    shares,
+)
 from contagio.inference.calibration.target import Scoring
 from contagio.inference.estimates import estimate_columns
+from contagio.models.fitted import FittedValues
 
-_ERRORS = ["error", *with_intervals("checked_error"), "accepted_error"]
+_ERRORS = ["error", *with_intervals("checked_error"), "accepted_error", "effective_samples"]
 _OF_SAMPLES = ["round", "rank", "error", "accepted", "weight", "best"]
 _OF_PARAMETERS = ["best", "low", "median", "high", "range_left", "open", "log"]
-TAKEN_NAMES = {*_ERRORS, *_OF_SAMPLES, "sample", "status", "note"}
+TAKEN_NAMES = {*_ERRORS[:-1], *_OF_SAMPLES, "sample", "status", "note"}
 # A parameter is open if it keeps this share of its range, or its highest is this times its lowest.
 _OPEN_SHARE, _OPEN_FACTOR = 0.5, 3
+# With fewer, neither end of a 95% interval has a sample beyond it.
+_FEWEST_EFFECTIVE, _DRAWS = 40, 500
 
 
 class Checks(NamedTuple):
@@ -40,24 +50,42 @@ def calibration_schemas(
         "summary": Table.schema([], [*estimates, *_ERRORS, "status", "note"]),
         "parameters": Table.schema({"parameter": names}, _OF_PARAMETERS),
         "samples": Table.schema(["sample"], [*names, *_OF_SAMPLES]),
+        "draws": Table.schema(["sample"], names),
         "rounds": Table.schema(["round"], ["samples", "best_error", "accepted_error"]),
         "checks": Table.schema(["check"], ["error", *filter(None, [scoring.best_of]), *summary]),
         "predictions": Table.schema(["column", *keys], BAND_COLUMNS),
     }
 
 
-def _parameters(calibration: Calibration, accepted: Trials, weights: Floats) -> pd.DataFrame:
-    values, prior = calibration.values(accepted.points), calibration.values(calibration.scatter())
-    rows = []
+def _quantiles(values: Floats, weights: Floats, *, interpolated: bool) -> Floats:
+    """Interpolated ones allow for the samples that might have come beyond the outermost."""
+    levels = np.array([0.025, 0.5, 0.975])
+    if not interpolated:
+        return np.asarray(np.quantile(values, levels, weights=weights, method="inverted_cdf"))
+    order = np.argsort(values[weights > 0])
+    values, weights, step = (
+        values[weights > 0][order],
+        weights[weights > 0][order],
+        weights @ weights,
+    )
+    return np.asarray(
+        np.interp(levels, (np.cumsum(weights) - weights / 2 + step / 2) / (1 + step), values)
+    )
+
+
+def _parameters(calibration: Calibration, posterior: Posterior) -> pd.DataFrame:
+    values, prior = calibration.values(posterior.points), calibration.values(calibration.scatter())
+    rows, best = [], calibration.values(posterior.best[None])[0]
     for at, (name, each) in enumerate(calibration.parameters.items()):
-        column, scale = values[:, at], np.log if each.log else np.asarray
-        low, median, high = np.quantile(
-            column, [0.025, 0.5, 0.975], weights=weights, method="inverted_cdf"
+        scale, smooth = (
+            np.log if each.log else np.asarray,
+            calibration.is_adjusted and not each.integer,
         )
+        low, median, high = _quantiles(values[:, at], posterior.weights, interpolated=smooth)
         before = np.ptp(scale(np.quantile(prior[:, at], [0.025, 0.975], method="inverted_cdf")))
         left = np.ptp(scale([low, high])) / before if before else 0.0
         is_open = left > _OPEN_SHARE or (each.between[0] > 0 and high > _OPEN_FACTOR * low)
-        rows.append([name, column[0], low, median, high, left, is_open, each.log])
+        rows.append([name, best[at], low, median, high, left, is_open, each.log])
     return pd.DataFrame(rows, columns=["parameter", *_OF_PARAMETERS])
 
 
@@ -113,32 +141,66 @@ def calibration_tables(
     outcome: Accepted,
     checks: Checks,
 ) -> dict[str, Table]:
-    weights = shares(calibration, outcome, scoring.distance == "likelihood")
-    accepted, count = outcome.trials, calibration.checks
-    parameters = _parameters(calibration, accepted, weights)
-    samples = _samples(calibration, searched, accepted, weights)
+    accepted, count, likelihood = (
+        outcome.trials,
+        calibration.checks,
+        scoring.distance == "likelihood",
+    )
+    posterior = posterior_of(calibration, outcome, likelihood)
+    parameters, weights = _parameters(calibration, posterior), posterior.weights
+    samples = _samples(calibration, searched, accepted, shares(calibration, outcome, likelihood))
     summary: dict[str, Any] = {}
-    values, found = calibration.values(accepted.points), np.isfinite(accepted.errors[0])
+    values, found = calibration.values(posterior.points), np.isfinite(accepted.errors[0])
     spreads = np.sqrt(weights @ (values - weights @ values) ** 2)
     for row, spread in zip(parameters.to_dict("records"), spreads, strict=True):
         numbers = (row["best"], spread, row["low"], row["high"]) if found else ()
         summary |= estimate_columns(row["parameter"], *numbers)
     with np.errstate(invalid="ignore"):
         summary |= {"error": accepted.errors[0]} | estimate("checked_error", checks.errors[:count])
-    summary |= {"accepted_error": accepted.errors.max(), "status": "determined", "note": ""}
+    effective = 1 / float(weights @ weights)
+    summary |= {"accepted_error": accepted.errors.max(), "effective_samples": effective}
+    summary |= {"status": "determined", "note": ""}
+    if found and effective < _FEWEST_EFFECTIVE:
+        remedy = (
+            "raise samples" if calibration.is_adjusted else "use method: abc_smc, or raise samples"
+        )
+        warn(
+            f"the intervals rest on {effective:.0f} effective samples, and so may be too narrow; "
+            f"a 95% interval needs {_FEWEST_EFFECTIVE}. The best point is not affected; for the "
+            f"intervals, {remedy}"
+        )
     if not found:
         summary |= {"status": "failed", "note": "no sample gave a value for all of the data"}
+    elif not posterior.is_reached:
+        note = "no accepted samples surround the data; widen the bounds, or change the model"
+        summary |= {"status": "poor fit", "note": note}
     elif names := parameters["parameter"][parameters["open"]].tolist():
         summary |= {"status": "undetermined", "note": f"the data leave open: {listing(names, 20)}"}
+    draws = pd.DataFrame(
+        calibration.values(posterior.resampled(_DRAWS * found)),
+        columns=list(calibration.parameters),
+    )
     checked = pd.DataFrame({"check": range(count), "error": checks.errors[:count]})
     predicted = checks.predicted[:count], checks.predicted[count:]
     return {
         "summary": Table.of_row(summary),
         "parameters": Table(parameters, ("parameter",)),
         "samples": Table(samples, ("sample",)),
+        "draws": Table(draws.rename_axis("sample").reset_index(), ("sample",)),
         "rounds": Table(_rounds(samples, calibration.kept()), ("round",)),
         "checks": Table(checked.join(checks.summaries), ("check",)),
         "predictions": Table(
             _predictions(target, scoring.column or [], *predicted), ("column", *target.keys)
         ),
     }
+
+
+def calibrated_values(
+    calibration: Calibration, scoring: Scoring, accepted: Accepted
+) -> FittedValues:
+    if not np.isfinite(accepted.trials.errors[0]):
+        return FittedValues({}, {})
+    posterior = posterior_of(calibration, accepted, scoring.distance == "likelihood")
+    draws = [calibration.changes(point) for point in posterior.resampled(_DRAWS)]
+    best = calibration.changes(posterior.best)
+    return FittedValues(best, {key: [draw[key] for draw in draws] for key in best})

@@ -19,15 +19,16 @@ class Round(NamedTuple):
 
 
 class Calibration(Space):
-    method: Literal["latin_hypercube", "abc"]
-    """One even spread of samples, or rounds that narrow in on the target."""
+    method: Literal["latin_hypercube", "abc", "abc_smc"]
+    """One even spread of samples; rounds that narrow in on the best point; or rounds that give a
+    posterior, whose intervals can be trusted."""
     samples: Annotated[int, Field(ge=4, le=1_000_000), NUMERIC]
     """Sets of parameters to try, in all rounds together."""
     rounds: Annotated[int, Field(ge=2, le=100), NUMERIC] | None = None
-    """With abc. Default: 5."""
+    """With abc or abc_smc. Default: 5."""
     accepted: Annotated[int, Field(ge=2, le=_MOST_ACCEPTED), NUMERIC] | None = None
-    """How many of the best samples are accepted. Default: a twentieth, but at least twice as many
-    as there are parameters."""
+    """How many of the best samples are accepted. Default: a twentieth, or with abc_smc a fifth, but
+    at least twice as many as there are parameters."""
     replicates: Count = 1
     """Runs or networks that are averaged in each trial."""
     finalists: Count = 1
@@ -39,23 +40,30 @@ class Calibration(Space):
 
     @model_validator(mode="after")
     def _check_counts(self) -> Self:
-        if self.rounds and self.method != "abc":
-            raise InputError("is used with abc only; remove it", "rounds")
+        if self.rounds and self.method == "latin_hypercube":
+            raise InputError("is used with abc only, or abc_smc; remove it", "rounds")
+        if self.finalists > 1 and self.is_adjusted:
+            raise InputError("abc_smc takes the posterior's median; remove it", "finalists")
         if self.kept() > (first := self.schedule()[0].trials):
             problem = f"the first round has {first} samples, too few to accept {self.kept()}"
             raise InputError(problem, "accepted" if self.accepted else "samples")
         if self.finalists > self.kept():
             raise InputError(f"should be at most the {self.kept()} accepted", "finalists")
-        for key in sorted(set(self.check_with) & set(self.changes(self.landmarks()[0]))):
+        for key in sorted(set(self.check_with) & set(self.keys())):
             raise InputError("is calibrated; remove it here", "check_with", key)
         return self
 
+    @property
+    def is_adjusted(self) -> bool:
+        return self.method == "abc_smc"
+
     def kept(self) -> int:
-        usual = max(self.samples // 20, 2 * len(self.parameters))
+        one_in = max(self.rounds or 5, 5) if self.is_adjusted else 20
+        usual = max(self.samples // one_in, 2 * len(self.parameters))
         return self.accepted or min(usual, _MOST_ACCEPTED)
 
     def schedule(self) -> list[Round]:
-        count = (self.rounds or 5) if self.method == "abc" else 1
+        count = 1 if self.method == "latin_hypercube" else self.rounds or 5
         edges = [self.samples * at // count for at in range(count + 1)]
         rounds = [Round("search", edges[at], edges[at + 1] - edges[at]) for at in range(count)]
         finals = self.finalists * self.checks * (self.finalists > 1)

@@ -7,40 +7,11 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from contagio.base.arrays import Array, Floats
 from contagio.base.errors import InputError, look_up
-from contagio.base.options import Names, Number, Options
+from contagio.base.options import Options
+from contagio.inference.priors import Prior
 
 # Below this share of the cube, drawing points that meet the constraints takes too long.
 _LEAST_ROOM = 1e-3
-
-
-class Prior(Options):
-    """The values that a parameter may take, all equally likely."""
-
-    between: Annotated[list[Number], Field(min_length=2, max_length=2)]
-    """[lowest, highest]."""
-    integer: bool = False
-    """Whole numbers only."""
-    log: bool = False
-    """Equally likely on a logarithmic scale."""
-    key: Annotated[Names, Field(min_length=1)] | None = None
-    """The key or keys that it sets, if its own name is to be shorter."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        low, high = self.between
-        if low >= high:
-            raise InputError("the lowest value should come first, and be below the highest")
-        if self.integer and (low % 1 or high % 1):
-            raise InputError("should be whole numbers, with integer", "between")
-        if self.log and low <= 0:
-            raise InputError("needs a lowest value above 0", "log")
-        return self
-
-    def values(self, unit: Floats) -> Floats:
-        low, high = np.array(self.between) + np.array([-0.5, 0.5]) * self.integer
-        values = low * (high / low) ** unit if self.log else low + (high - low) * unit
-        values = np.round(values) if self.integer else values
-        return np.asarray(np.clip(values, self.between[0], self.between[1]))
 
 
 def _as_prior(given: Any) -> Any:
@@ -82,6 +53,10 @@ class Space(Options):
         if self.constraints and self.room() < _LEAST_ROOM:
             raise InputError("leave next to no room within the bounds", "constraints")
         return self
+
+    def keys(self) -> list[str]:
+        """Those that the parameters set."""
+        return [key for name, prior in self.parameters.items() for key in prior.key or [name]]
 
     def values(self, unit: Floats) -> Floats:
         """A row for each point, and a column for each parameter."""

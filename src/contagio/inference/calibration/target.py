@@ -129,6 +129,7 @@ class Scorer:
         self.columns, self.names = scoring.column or [], _row_names(target.frame, target.keys)
         self.observed = np.concatenate([target.numbers(name) for name in self.columns])
         self.scales = np.concatenate([target.errors(name).fillna(1) for name in self.columns])
+        self.noise = np.concatenate([target.errors(name).fillna(0) for name in self.columns])
         self.absent = [0.0 if name in ("nodes", "share") else np.nan for name in self.columns]
         self.sparse = sparse
 
@@ -144,6 +145,29 @@ class Scorer:
             predicted = values[[row_of.get(name, -1) for name in self.names]].T.ravel()
             scores.append(Score(self._error(predicted, values[rows].sum()), predicted, label))
         return min(scores, key=lambda score: score.error)
+
+    def as_if_observed(self, predicted: Floats, rng: np.random.Generator) -> tuple[float, Floats]:
+        """The error and the differences of a result that has been given the data's own noise.
+
+        Differences are on a scale that is logarithmic for all but the smallest values.
+        """
+        seen = ~np.isnan(self.observed)
+        observed, values = self.observed[seen], predicted[seen]
+        if not np.isfinite(values).all():
+            return math.inf, np.zeros(len(observed))
+        if self.scoring.distance == "likelihood":
+            chances = np.maximum(values, 0) + 0.5 / self.replicates
+            values = rng.multinomial(round(observed.sum()), chances / chances.sum()) * 1.0
+        else:
+            values = values + self.noise[seen] * rng.standard_normal(len(values))
+        noisy = predicted.copy()
+        noisy[seen] = values
+        columns = np.abs(np.nan_to_num(self.observed)).reshape(len(self.columns), -1)
+        small = np.repeat(columns.max(axis=1) / 30, columns.shape[1])[seen]
+        small = np.where(small > 0, small, 1)
+        return self._error(noisy, values.sum()), np.arcsinh(values / small) - np.arcsinh(
+            observed / small
+        )
 
     def _refuse_mismatch(self, row_of: Mapping[tuple[str, ...], int], count: int) -> None:
         if len(row_of) < count:

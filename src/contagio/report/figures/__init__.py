@@ -13,6 +13,7 @@ from contagio.report.figures.policies import InForce, Rt
 from contagio.report.figures.predictions import Predictions
 from contagio.report.figures.ranking import Ranking
 from contagio.report.figures.scatter import Scatter
+from contagio.report.figures.sensitivity import Indices
 from contagio.report.figures.tree import Tree
 
 _BUILT_IN: dict[str, type[Figure]] = {
@@ -27,6 +28,7 @@ _BUILT_IN: dict[str, type[Figure]] = {
     "ranking": Ranking,
     "rt": Rt,
     "scatter": Scatter,
+    "sensitivity": Indices,
     "sweep": Sweep,
     "tree": Tree,
 }

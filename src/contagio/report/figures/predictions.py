@@ -1,6 +1,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from contagio.base.table import Table
 from contagio.report.figures.figure import Figure
 from contagio.report.wording import heading
@@ -37,8 +39,11 @@ class Predictions(Figure):
         # A label of the user's speaks of the times, so those are then kept.
         dated = "date" in table.frame and not calibrated and not self.x_label
         x_label = "Date" if dated else x_label
+        forecasts = "forecast" in table.frame and table.frame["forecast"].any()
         labels = self.x_label or x_label, self.y_label or y_label
-        for axes, _, rows in canvas.panels(table, panel, *labels, shared=not calibrated):
+        for axes, _, rows in canvas.panels(
+            table, panel, *labels, shared=not (calibrated or forecasts)
+        ):
             if rows.frame.empty:
                 say_empty(axes, "the fit failed")
                 continue
@@ -47,8 +52,19 @@ class Predictions(Figure):
             if dated:
                 along = rows.frame["date"].astype("datetime64[s]")
                 use_dates(axes)
-            dots = axes.plot(along, rows.numbers("observed"), "o", c=INK, ms=3.5, zorder=3)
+            observed = rows.numbers("observed")
+            ahead = rows.frame.get("forecast", observed < -np.inf).astype(bool)
+            dots = axes.plot(along[~ahead], observed[~ahead], "o", c=INK, ms=3.5, zorder=3)
             canvas.explain("observed", dots[0])
+            if ahead.any():
+                last: Any = along[~ahead].iloc[-1]
+                start = axes.axvline(last, c=INK, ls=":", linewidth=1)
+                canvas.explain("forecast begins", start, last=True)
+            if observed[ahead].notna().any():
+                style: Any = {"c": INK, "mfc": "white", "ms": 3.5, "zorder": 3}
+                canvas.explain(
+                    "held out", axes.plot(along[ahead], observed[ahead], "o", **style)[0]
+                )
             line = axes.plot(along, rows.numbers("expected"), "-" if joined else "_", c=BLUE, ms=20)
             canvas.explain("fitted", line[0])
             for name, label, alpha in (
@@ -68,7 +84,7 @@ class Predictions(Figure):
                 "predictive band holds 95% of fresh trials at accepted samples."
             )
         return (
-            "Counts and the fitted equations. The inner band is the uncertainty of the fit, and "
+            "Counts and the fitted model. The inner band is the uncertainty of the fit, and "
             "the outer one should hold 95% of new counts. Cumulative counts are shown, as fitted, "
             "by their increments."
         )

@@ -1,51 +1,39 @@
 """Planning a calibration: its rounds, as batches of trials."""
 
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import asdict
-from itertools import pairwise
-from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from contagio.base.errors import InputError, listing, under
-from contagio.base.estimates import is_uncertainty
+from contagio.base.errors import InputError, under
 from contagio.base.table import Table
 from contagio.inference.calibration.results import TAKEN_NAMES, calibration_schemas
 from contagio.inference.calibration.rounds import Calibration, Round
 from contagio.inference.calibration.target import Scoring, as_target, read_target, settle
 from contagio.io.tabular.delimited import SheetOptions
-from contagio.networks.generation import parse_family
 from contagio.processes.registry import process_kind
 from contagio.topology.description import MEASURES
-from contagio.workflow.planning.context import Context, PlannedPoint
-from contagio.workflow.planning.fitted import PlannedCalibration
+from contagio.workflow.planning.context import Context, PlannedPoint, only_point
+from contagio.workflow.planning.fitted import FitPoint, PlannedFit
 from contagio.workflow.planning.inputs import fit_data
 from contagio.workflow.planning.networks import PlannedNetwork, seed_of
-from contagio.workflow.planning.simulations import labels_table
 from contagio.workflow.planning.topology import add_topology, topology_schemas
+from contagio.workflow.planning.trials import (
+    Cost,
+    batches_of,
+    mean_cost,
+    tried_simulation,
+    with_generator,
+)
 from contagio.workflow.steps.calibrated_model import CalibratedModel
 from contagio.workflow.steps.stored_tables import SUMMARY
+from contagio.workflow.steps.trials import checked_columns
 from contagio.workflow.study.entries import CalibrationEntry, refuse_unknown, split_entry
 
-_REPORTED_BOUNDS = ("extinction_probability_low", "extinction_probability_high")
-_SECONDS_PER_BATCH = 30
-_COSTED_POINTS = 40
-_MOST_BATCHES_PER_ROUND = 2000
-# Parsing a trial's keys, and making and scoring its tables.
-_SECONDS_PER_TRIAL = 0.01
 
-
-class _Cost(NamedTuple):
-    seconds: float
-    network_seconds: float
-    """To generate a simulation's network, which trials in a row may share."""
-    megabytes: float
-
-
-def plan_calibration(context: Context, name: str) -> PlannedCalibration:
+def plan_calibration(context: Context, name: str) -> PlannedFit:
     entry, rest = split_entry(CalibrationEntry, context.study.fits[name])
     known = [key for kind in (Calibration, Scoring, SheetOptions) for key in kind.key_names()]
     refuse_unknown(rest, known, entry)
@@ -57,7 +45,7 @@ def plan_calibration(context: Context, name: str) -> PlannedCalibration:
     for key in rest if not isinstance(entry.data, str) else ():
         raise InputError("is for reading a file of data; remove it", key)
     calibrated, network, tables = _calibrated(context, entry, calibration)
-    cost = _mean_cost(calibration, calibrated, network)
+    cost = mean_cost(calibration, calibration.replicates, calibrated, network)
     text, path, sha256 = fit_data(context, entry.data)
     inputs: list[str] | None = []
     if text:
@@ -78,8 +66,7 @@ def plan_calibration(context: Context, name: str) -> PlannedCalibration:
         parameters = {"measures": calibrated.measures, "seed": calibrated.seed}
         topology = [add_topology(context, parameters, observed, a) for a in observed.addresses[:1]]
         inputs = topology or None
-    names = list(map(str, tables[SUMMARY].frame))
-    summary = [c for c in names if not is_uncertainty(c, names) or c in _REPORTED_BOUNDS]
+    summary = checked_columns(tables[SUMMARY])
     shared = {"scoring": scoring.dump(), "target": target}
     address = None
     if inputs is not None and network.addresses:
@@ -102,51 +89,27 @@ def plan_calibration(context: Context, name: str) -> PlannedCalibration:
     context.gather(name, [PlannedPoint({}, address, parts)])
     typical = calibration.changes(calibration.landmarks()[0])
     of_network = [key for key in typical if calibrated.is_of_network(key)]
-    return PlannedCalibration(address, typical, of_network, path, sha256)
+    return PlannedFit([FitPoint({}, address, parts, typical, of_network, {})], path, sha256)
 
 
 def _one_network(context: Context, name: str, key: str, where: Any = None) -> PlannedNetwork:
-    return _only(context.planned("networks", name, key), where, key)  # type: ignore[no-any-return]
-
-
-def _only(points: list[Any], where: Mapping[str, Any] | None, key: str) -> Any:
-    labels = labels_table(points)
-    chosen = labels.matches(where or {}, "where")
-    if chosen.sum() != 1:
-        by = listing(labels.varying_keys())
-        fix = "give it an entry of its own" if where is None else f"choose one by {by}, in where"
-        raise InputError(f"needs one point, and there are {chosen.sum()}; {fix}", key)
-    return points[int(chosen.to_numpy().argmax())]
+    return only_point(context.planned("networks", name, key), where, key)  # type: ignore[no-any-return]
 
 
 def _calibrated(
     context: Context, entry: CalibrationEntry, calibration: Calibration
 ) -> tuple[CalibratedModel, PlannedNetwork, Mapping[str, Table]]:
     """With its network as the study has it, and the schemas of its tables."""
-    calibrated = CalibratedModel(None, None, [], seed_of(context, entry))
+    seed, varied = seed_of(context, entry), [*calibration.keys(), *calibration.check_with]
     if entry.simulation:
         points = context.planned("simulations", entry.simulation, "simulation")
-        point = _only(points, entry.where, "simulation")
-        if {"after", "fitted"} & set(context.study.simulations[entry.simulation]):
-            raise InputError("one with after or fitted cannot be calibrated", "simulation")
-        network, tables = point.network, point.simulation.schemas([])
-        unused = ("replicates", "first_replicate")
-        calibrated.simulation = {
-            k: v for k, v in point.simulation.dump().items() if k not in unused
-        }
-    else:
-        network = _one_network(context, str(entry.network), "network", entry.where)
-        tables = topology_schemas(list(MEASURES), pooled=False)
-        tables = {part: tables[part] for part in (SUMMARY, "degrees")}
-    varied = [*calibration.changes(calibration.landmarks()[0]), *calibration.check_with]
-    if any(map(calibrated.is_of_network, varied)):
-        task = context.graph.tasks[network.addresses[0]] if network.addresses else None
-        if not task or task.inputs or "generator" not in task.parameters:
-            problem = "only a generator without match or fitted has parameters to calibrate"
-            raise InputError(problem, "parameters")
-        # graph-tool would take a new process for each.
-        calibrated.network = task.parameters | {"engine": "native", "graph_tool": None}
-    return calibrated, network, tables
+        point = only_point(points, entry.where, "simulation")
+        calibrated = tried_simulation(context, entry.simulation, point, seed, varied)
+        return calibrated, point.network, point.simulation.schemas([])
+    network = _one_network(context, str(entry.network), "network", entry.where)
+    tables = topology_schemas(list(MEASURES), pooled=False)
+    calibrated = with_generator(context, CalibratedModel(None, None, [], seed), network, varied)
+    return calibrated, network, {part: tables[part] for part in (SUMMARY, "degrees")}
 
 
 def _scoring_of_match(scoring: Scoring, tables: Mapping[str, Table]) -> Scoring:
@@ -167,61 +130,6 @@ def _measures_for(scoring: Scoring) -> list[str]:
     ]
 
 
-@contextmanager
-def _blaming_the_fit(calibration: Calibration, changes: Mapping[str, Any]) -> Iterator[None]:
-    """The model's own entry was sound, so the mistake lies in what the calibration changes."""
-    try:
-        yield
-    except InputError as error:
-        key = ".".join(map(str, error.path))
-        for name, prior in calibration.parameters.items():
-            if key in [each.removeprefix("network.") for each in prior.key or [name]]:
-                whole = "; add integer: true" * ("whole number" in error.problem)
-                raise InputError(error.problem + whole, "parameters", name) from None
-        place = "check_with" if set(changes) & set(calibration.check_with) else "parameters"
-        raise InputError(str(error), place) from None
-
-
-def _cost(
-    calibration: Calibration,
-    calibrated: CalibratedModel,
-    network: PlannedNetwork,
-    point: Any,
-    more: Mapping[str, Any] | None = None,
-) -> _Cost:
-    """Of one trial. This also refuses values that the model cannot take."""
-    changes = calibration.changes(point) | dict(more or {})
-    nodes, links, generating, megabytes = network.nodes, network.links, 0.0, network.megabytes
-    with _blaming_the_fit(calibration, changes):
-        if calibrated.network:
-            family = parse_family(calibrated.network["generator"], calibrated.options(changes))
-            (nodes, links), (generating, megabytes) = family.size(), family.cost("native")
-        if calibrated.simulation is None:
-            each = generating + 1e-7 * links
-            return _Cost(_SECONDS_PER_TRIAL + calibration.replicates * each, 0, 2 * megabytes)
-        seconds, working, kept = calibrated.process(changes).cost(nodes, links)
-    megabytes += working + kept * calibration.replicates
-    return _Cost(_SECONDS_PER_TRIAL + calibration.replicates * seconds, generating, megabytes)
-
-
-def _mean_cost(
-    calibration: Calibration,
-    calibrated: CalibratedModel,
-    network: PlannedNetwork,
-    more: Mapping[str, Any] | None = None,
-) -> _Cost:
-    """The mean time, since a few costly samples may outweigh the rest; and the most memory."""
-    extremes, usual = (
-        [_cost(calibration, calibrated, network, point, more) for point in points]
-        for points in (calibration.landmarks(), calibration.scatter()[:_COSTED_POINTS])
-    )
-    return _Cost(
-        fmean(cost.seconds for cost in usual),
-        fmean(cost.network_seconds for cost in usual),
-        max(cost.megabytes for cost in extremes + usual),
-    )
-
-
 def _distinct_networks(calibration: Calibration, calibrated: CalibratedModel) -> float:
     count = 1.0
     for name, prior in calibration.parameters.items():
@@ -237,18 +145,16 @@ def _plan_rounds(
     network: PlannedNetwork,
     common: dict[str, Any],
     inputs: list[str],
-    cost: _Cost,
+    cost: Cost,
 ) -> list[tuple[Round, list[str]]]:
     rounds: list[tuple[Round, list[str]]] = []
     for round_ in calibration.schedule():
         if round_.kind == "checks" and calibration.check_with:
-            cost = _mean_cost(calibration, calibrated, network, calibration.check_with)
+            cost = mean_cost(
+                calibration, calibration.replicates, calibrated, network, calibration.check_with
+            )
         networks = min(_distinct_networks(calibration, calibrated), round_.trials)
         each = cost.seconds + cost.network_seconds * networks / round_.trials
-        # At least two, since any machine has two cores to keep busy.
-        count = max(math.ceil(round_.trials * each / _SECONDS_PER_BATCH), 2)
-        count = min(count, round_.trials, _MOST_BATCHES_PER_ROUND)
-        edges = [round_.trials * at // count for at in range(count + 1)]
         batches = [
             context.graph.add(
                 "trials",
@@ -262,7 +168,7 @@ def _plan_rounds(
                 else None,
                 origin=context.origin(),
             )
-            for part in pairwise(edges)
+            for part in batches_of(round_.trials, each)
         ]
         rounds.append((round_, batches))
     return rounds

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+import pandas as pd
+
 from contagio.base.cautions import collecting_warnings
-from contagio.base.errors import InputError, look_up, under, unknown
+from contagio.base.errors import InputError, listing, look_up, under, unknown
 from contagio.base.table import Table
 from contagio.networks.generation import EngineChoice
 from contagio.report.claims import Scale
@@ -42,6 +44,22 @@ class PlannedTable:
     whole: Table
     available: Table | None
     """Without the rows whose data are absent."""
+
+
+def labels_table(points: Sequence[Any]) -> Table:
+    """A row for each point of an entry."""
+    one_row = Table(pd.DataFrame(index=[0]))
+    return label_and_stack([(point.labels, one_row) for point in points])
+
+
+def only_point(points: list[Any], where: Mapping[str, Any] | None, key: str) -> Any:
+    labels = labels_table(points)
+    chosen = labels.matches(where or {}, "where")
+    if chosen.sum() != 1:
+        by = listing(labels.varying_keys())
+        fix = "give it an entry of its own" if where is None else f"choose one by {by}, in where"
+        raise InputError(f"needs one point, and there are {chosen.sum()}; {fix}", key)
+    return points[int(chosen.to_numpy().argmax())]
 
 
 def _place(entry: str, labels: Mapping[str, Any]) -> str:

@@ -71,6 +71,8 @@ def _defaults(context: Context) -> dict[str, dict[str, Any]]:
         figures[f"{name}_fit"] = {"kind": "fit", "fit": name}
     for name in sorted(name for name, fit in study.fits.items() if is_calibration(fit)):
         figures |= {f"{name}_{kind}": {"kind": kind, "fit": name} for kind in ("fit", "pairs")}
+    for name in sorted(study.sensitivity):
+        figures[f"{name}_indices"] = {"kind": "sensitivity", "sensitivity": name}
     for name in sorted(study.comparisons):
         figures[f"{name}_ranking"] = {"kind": "ranking", "comparison": name}
     return figures

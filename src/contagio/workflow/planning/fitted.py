@@ -1,22 +1,29 @@
-"""Planning an entry that takes its values from a calibration."""
+"""Planning an entry that takes its values from a fit."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from contagio.base.errors import InputError, under
-from contagio.workflow.planning.context import Context
+from contagio.models.fitted import changed, check_passing_on
+from contagio.workflow.planning.context import Context, PlannedPoint, only_point
 from contagio.workflow.steps.calibrated_model import OF_NETWORK
-from contagio.workflow.steps.fitted import changed
+from contagio.workflow.study.entries import FromFit
 from contagio.workflow.study.variation import Point
 
 
 @dataclass(frozen=True)
-class PlannedCalibration:
-    address: str | None
+class FitPoint(PlannedPoint):
     typical: dict[str, float]
-    """A value for each calibrated key, which stands in for the best until that is known."""
+    """A value for each fitted key, which stands in for the best until that is known."""
     of_network: list[str]
+    keys: dict[str, Any]
+    """For a closure, those of its epidemic."""
+
+
+@dataclass(frozen=True)
+class PlannedFit:
+    points: list[FitPoint]
     path: Path | None
     sha256: str | None
 
@@ -27,18 +34,20 @@ class Fitted(NamedTuple):
     parameters: dict[str, Any]
     inputs: list[str]
     absent: bool = False
-    """The calibration lacks its data."""
+    """The fit lacks its data."""
+    draws: int | None = None
 
 
 def with_typical_values(
-    context: Context, fit: str | None, point: Point, known: list[str], *, network: bool
+    context: Context, given: str | FromFit | None, point: Point, known: list[str], *, network: bool
 ) -> tuple[Point, Fitted]:
     """What the point's sweep or scenario sets stays as it is."""
-    if fit is None:
+    if given is None:
         return point, Fitted({}, [])
-    planned = context.planned("fits", fit, "fitted")
-    if not isinstance(planned, PlannedCalibration):
-        raise InputError("should name a fit by latin_hypercube or abc", "fitted")
+    fit = FromFit.parse({"from": given}) if isinstance(given, str) else given
+    points = context.planned("fits", fit.fit, "fitted").points
+    with under("fitted"):
+        planned: FitPoint = only_point(points, fit.where, "from")
     names = {
         name.removeprefix(OF_NETWORK): name
         for name in planned.typical
@@ -46,11 +55,14 @@ def with_typical_values(
     }
     if not names:
         kind = "network" if network else "simulation"
-        raise InputError(f"{fit} calibrates no parameter of a {kind}; remove it", "fitted")
+        raise InputError(f"{fit.fit} fits no parameter of a {kind}; remove it", "fitted")
     varied = [f"{path.removeprefix('parameters.')}." for path in point.sources]
     names = {key: name for key, name in names.items() if not f"{key}.".startswith(tuple(varied))}
     with under("fitted"):
         keys = changed(point.keys, {k: planned.typical[name] for k, name in names.items()}, known)
+    if planned.keys:
+        check_passing_on(planned.keys, keys, [*planned.typical, *point.sources])
     if not planned.address:
-        return replace(point, keys=keys), Fitted({}, [], absent=True)
-    return replace(point, keys=keys), Fitted({"fitted": names}, [planned.address] * bool(names))
+        return replace(point, keys=keys), Fitted({}, [], absent=True, draws=fit.draws)
+    inputs = [planned.address] * bool(names)
+    return replace(point, keys=keys), Fitted({"fitted": names}, inputs, draws=fit.draws)

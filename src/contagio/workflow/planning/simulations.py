@@ -2,28 +2,28 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from contagio.base.cautions import collecting_warnings
 from contagio.base.errors import InputError, under
 from contagio.base.table import Table
+from contagio.models.fitted import DRAW
 from contagio.networks.network import Network
 from contagio.processes.epidemics.process import Compartments
 from contagio.processes.process import Process
 from contagio.processes.registry import parse_process, process_kind
 from contagio.processes.simulation import first_start, later_start, start_column
-from contagio.workflow.planning.context import Context, PlannedPoint
+from contagio.workflow.planning.context import Context, PlannedPoint, labels_table
 from contagio.workflow.planning.fitted import Fitted, with_typical_values
 from contagio.workflow.planning.inputs import named_file, refuse_swept_files
 from contagio.workflow.planning.networks import PlannedNetwork, chosen_networks, seed_of
-from contagio.workflow.steps.table import label_and_stack
 from contagio.workflow.study.entries import SimulationEntry, refuse_unknown, split_entry
 from contagio.workflow.study.variation import Point
 
@@ -124,11 +124,6 @@ def _following(simulation: Process, earlier: Table | None) -> tuple[Process, lis
     return simulation.model_copy(update={"start": start}), chosen
 
 
-def labels_table(points: Sequence[PlannedPoint | PlannedNetwork]) -> Table:
-    one_row = Table(pd.DataFrame(index=[0]))
-    return label_and_stack([(point.labels, one_row) for point in points])
-
-
 def on_networks(
     context: Context, name: str, networks: list[str] | None, key: str
 ) -> list[PlannedSimulation]:
@@ -193,6 +188,11 @@ def _plan_point(
         labels = before.labels
         columns = [*before.origin_columns, start_column(before.origin_columns)]
         starts = [(address, [batch], {}, runs) for batch, address, runs in before.batches]
+    if fitted.draws and before:
+        raise InputError(
+            "cannot go with after; put it in the earlier simulation", "fitted", "draws"
+        )
+    columns = [*columns, *[DRAW] * bool(fitted.draws)]
     keys = _per_run(simulation)
     if followed:
         if keys.get("only"):
@@ -205,25 +205,27 @@ def _plan_point(
     for address, earlier, origin, repeats in [] if fitted.absent else starts:
         size = 2 ** max(round(math.log2(_SECONDS_PER_TASK / seconds / repeats)), 1)
         size = max(size, len(numbers) // _MOST_TASKS_PER_POINT)
-        for first in range(0, len(numbers), size):
-            part = numbers[first : first + size]
+        all_draws, together = range(fitted.draws or 1), max(size // len(numbers), 1)
+        for first, first_draw in product(range(0, len(numbers), size), all_draws[::together]):
+            part, draws = numbers[first : first + size], all_draws[first_draw:][:together]
+            runs = len(part) * len(draws) * repeats
             parameters = {
                 "simulation": keys,
                 "seed": seed,
                 "origin": origin,
                 "replicates": [part.start, part.stop],
                 "after": before and _per_run(before.simulation),
-            }
+            } | ({"draws": [draws.start, draws.stop]} if fitted.draws else {})
             batch = context.graph.add(
                 "simulation",
                 parameters | fitted.parameters,
                 [address, *earlier, *fitted.inputs],
-                seconds=0.02 + seconds * len(part) * repeats,
+                seconds=0.02 * len(draws) + seconds * runs,
                 megabytes=network.megabytes + megabytes + kept * len(part),
                 process=type(simulation),
                 origin=context.origin(),
             )
-            batches.append((batch, address, len(part) * repeats))
+            batches.append((batch, address, runs))
     runs, outcome = sum(count for *_, count in batches), None
     if batches:
         outcome = context.graph.add(

@@ -18,6 +18,7 @@ from contagio.workflow.planning.networks import (
 )
 from contagio.workflow.planning.rankings import plan_ranking
 from contagio.workflow.planning.report import PlannedStudy, plan_report
+from contagio.workflow.planning.sensitivity import plan_sensitivity
 from contagio.workflow.planning.simulations import plan_simulation
 from contagio.workflow.planning.theory import plan_comparison, plan_fit, plan_mean_field
 from contagio.workflow.planning.topology import plan_topology
@@ -55,6 +56,7 @@ _PLANNERS = {
     "rankings": plan_ranking,
     "mean_field": plan_mean_field,
     "fits": _plan_fit,
+    "sensitivity": plan_sensitivity,
     "comparisons": plan_comparison,
     "analyses": _plan_analysis,
 }

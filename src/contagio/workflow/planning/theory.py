@@ -1,15 +1,18 @@
 """Planning closures: solved as they are, fitted, and compared."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, cast
 
 from contagio.base.errors import InputError, look_up, under
+from contagio.base.estimates import with_intervals
 from contagio.base.table import Table
-from contagio.inference.bands import BAND_COLUMNS
-from contagio.inference.estimates import Search, estimate_columns
-from contagio.inference.observed import QUALITY_COLUMNS, Observation, prepare_fit
+from contagio.inference.bands import BAND_COLUMNS, FORECAST_COVERAGE
+from contagio.inference.count_model import Observation, prepare_fit
+from contagio.inference.estimates import Search, derived_name
+from contagio.inference.observed import QUALITY_COLUMNS
+from contagio.inference.posterior.results import MIXING_COLUMNS, SCATTER_COLUMNS
 from contagio.inference.simulated import ERROR_COLUMNS
 from contagio.models.epidemic import Epidemic
 from contagio.models.parameters import overlay
@@ -17,14 +20,15 @@ from contagio.theory.closures import CLOSURES
 from contagio.theory.population import Statistics, populate
 from contagio.theory.problem import Theory, epidemic_keys
 from contagio.theory.solution import solution_columns
-from contagio.workflow.planning.context import Context, PlannedPoint
+from contagio.workflow.planning.context import Context, labels_table
+from contagio.workflow.planning.fitted import FitPoint, PlannedFit
 from contagio.workflow.planning.inputs import fit_data
 from contagio.workflow.planning.networks import (
     PlannedNetwork,
     chosen_networks,
     seed_of,
 )
-from contagio.workflow.planning.simulations import join_labels, labels_table, on_networks
+from contagio.workflow.planning.simulations import join_labels, on_networks
 from contagio.workflow.steps.stored_tables import SUMMARY
 from contagio.workflow.study.entries import (
     Cell,
@@ -33,6 +37,8 @@ from contagio.workflow.study.entries import (
     refuse_unknown,
     split_entry,
 )
+
+_SECONDS_PER_CHAIN = 10
 
 
 @dataclass(frozen=True)
@@ -47,11 +53,9 @@ class _Case:
 
 
 @dataclass(frozen=True)
-class PlannedFit:
+class _Fit:
     search: Search
     data: bytes | None
-    path: Path | None = None
-    sha256: str | None = None
 
 
 def _cases(context: Context, entry: MeanFieldEntry) -> list[_Case]:
@@ -110,8 +114,8 @@ def _closures(
 
 
 def _plan(
-    context: Context, name: str, entry: MeanFieldEntry, rest: dict[str, Any], fit: PlannedFit | None
-) -> None:
+    context: Context, name: str, entry: MeanFieldEntry, rest: dict[str, Any], fit: _Fit | None
+) -> list[FitPoint]:
     closures = sorted(_closures(entry), key=lambda each: (CLOSURES.position(each[2]), each[1]))
     known = [
         *Epidemic.key_names(),
@@ -131,13 +135,14 @@ def _plan(
                     raise InputError("no closure has equations for rewiring", "simulation")
                 try:
                     with point.placing_errors():
-                        address, parts = _plan_point(context, entry, case, labels, kind, keys, fit)
+                        planned = _plan_point(context, entry, case, labels, kind, keys, fit)
                 except InputError as error:
                     if error.path[0] in own if error.path else "closure" in error.problem:
                         error.path = (*path, *error.path)
                     raise
-                points.append(PlannedPoint(labels | {"closure": label}, address, parts))
+                points.append(replace(planned, labels=labels | {"closure": label}))
     context.gather(name, points)
+    return points
 
 
 def _cells(
@@ -160,19 +165,30 @@ def _cells(
 
 
 def _schemas(
-    theory: Theory, simulated: bool, fit: PlannedFit | None, dated: bool
+    theory: Theory,
+    simulated: bool,
+    search: Search | None,
+    observation: Observation | None,
+    dated: bool,
 ) -> dict[str, Table]:
     columns = solution_columns(theory)
     summary = [*columns[SUMMARY][1], *ERROR_COLUMNS * simulated]
-    if fit:
-        estimated = [*fit.search.fitted, *["r0"] * bool(fit.data)]
-        leading = [column for name in estimated for column in estimate_columns(name)]
-        summary = [*leading, *QUALITY_COLUMNS * bool(fit.data), *summary]
-        columns = {"curves": columns["curves"]} | (
-            {"predictions": (["time"], list(BAND_COLUMNS))} if fit.data else {}
-        )
+    if search:
+        estimated, quality = search.fitted, list[str]()
+        columns = {"curves": columns["curves"]}
+        if observation:
+            estimated = [*estimated, *filter(None, [derived_name(search, theory)])]
+            quality = [*QUALITY_COLUMNS, *MIXING_COLUMNS * observation.is_sampled]
+            quality += [FORECAST_COVERAGE] * bool(observation.hold_out)
+            columns["predictions"] = ["time"], [*BAND_COLUMNS, "forecast"]
+        summary = [*with_intervals(*estimated), *quality, *summary]
         if dated:
             columns = {part: (keys, ["date", *rest]) for part, (keys, rest) in columns.items()}
+        if observation and observation.is_sampled:
+            columns["draws"] = (
+                ["draw"],
+                ["chain", *estimated, *SCATTER_COLUMNS[observation.likelihood]],
+            )
     columns = columns | {SUMMARY: ([], list(dict.fromkeys([*summary, "status", "note"])))}
     return {part: Table.schema(*names) for part, names in columns.items()}
 
@@ -184,27 +200,32 @@ def _plan_point(
     labels: dict[str, Any],
     kind: str,
     keys: dict[str, Any],
-    fit: PlannedFit | None,
-) -> tuple[str | None, dict[str, Table]]:
+    fit: _Fit | None,
+) -> FitPoint:
     cells = _cells(context, keys, labels)
     keys = {key: 0.5 if isinstance(v, dict) and "table" in v else v for key, v in keys.items()}
     parameters: dict[str, Any] = {"search": fit.search.dump()} if fit else {}
+    observation, search = None, fit.search if fit else None
     if fit and fit.data:
         theory, observation, counts = prepare_fit(kind, keys, fit.search, fit.data)
         parameters |= {"observation": observation.dump(), "counts": counts.dump()}
+    elif search:
+        search.refuse_priors()
+        theory = search.theory(kind, keys)
     else:
-        theory = fit.search.theory(kind, keys) if fit else Theory.parse(kind, keys)
+        theory = Theory.parse(kind, keys)
     statistics = Statistics(population=entry.population, degrees=entry.degrees)
     if case.network and case.network.addresses and not case.network.links:
         raise InputError(f"the network {labels['network']} has no links, so no closure applies")
     if not case.network:
         theory.closure.check_population(kind, populate(statistics, theory.epidemic, 0))
-    parts = _schemas(
-        theory, bool(entry.simulation), fit, bool(parameters.get("counts", {}).get("days"))
-    )
+    dated = bool(parameters.get("counts", {}).get("days"))
+    parts = _schemas(theory, bool(entry.simulation), search, observation, dated)
+    typical = search.typical_values(theory) if search else {}
+    point = FitPoint(labels, None, parts, typical, [], theory.keys())
     networks = case.network.addresses if case.network else []
     if cells is None or (case.network and not networks):
-        return None, parts
+        return point
     tables = sorted({cell["table"] for cell in cells.values()})
     parameters |= {
         "closure": kind,
@@ -215,17 +236,25 @@ def _plan_point(
         "statistics": statistics.dump(),
         "seed": case.seed,
         "simulated": bool(case.outcome),
-        "columns": {part: [table.keys, list(table.frame)] for part, table in parts.items()},
     }
-    address = context.graph.add(
-        "fit" if fit else "mean_field",
-        parameters,
-        [*context.addresses(tables), *networks, *filter(None, [case.outcome])],
-        seconds=0.4 * len(fit.search.fitted) * (fit.search.starts + 1) if fit else 0.1,
+    inputs = [*context.addresses(tables), *networks, *filter(None, [case.outcome])]
+    add = partial(
+        context.graph.add,
         megabytes=8 * case.network.megabytes if case.network else 0,
         origin=context.origin(),
     )
-    return address, parts
+    seconds = 0.4 * len(search.fitted) * (search.starts + 1) if search else 0.1
+    if observation and observation.is_sampled:
+        # A chain is the same however many others there are.
+        one = parameters | {"observation": observation.model_copy(update={"chains": 4}).dump()}
+        inputs = inputs + [
+            add("chain", one | {"chain": at}, inputs, seconds=_SECONDS_PER_CHAIN)
+            for at in range(observation.chains)
+        ]
+    parameters["columns"] = {part: [table.keys, list(table.frame)] for part, table in parts.items()}
+    return replace(
+        point, address=add("fit" if fit else "mean_field", parameters, inputs, seconds=seconds)
+    )
 
 
 def plan_mean_field(context: Context, name: str) -> None:
@@ -235,9 +264,8 @@ def plan_mean_field(context: Context, name: str) -> None:
 def plan_fit(context: Context, name: str) -> PlannedFit:
     entry, rest = split_entry(FitEntry, context.study.fits[name])
     search, rest = split_entry(Search, rest)
-    fit = PlannedFit(search, *fit_data(context, entry.data))
-    _plan(context, name, entry, rest, fit)
-    return fit
+    data, path, sha256 = fit_data(context, entry.data)
+    return PlannedFit(_plan(context, name, entry, rest, _Fit(search, data)), path, sha256)
 
 
 def plan_comparison(context: Context, name: str) -> None:

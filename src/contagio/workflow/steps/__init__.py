@@ -26,9 +26,12 @@ STEPS = {
         "playback": "simulate_contagion",
         "outcome": "summarise_runs",
         "mean_field": "solve_mean_field",
+        "chain": "sample_posterior",
         "fit": "fit_closure",
         "trials": "try_samples",
+        "sensitivity_trials": "try_samples",
         "calibration": "summarise_trials",
+        "sensitivity": "summarise_trials",
         "table": "gather_tables",
         "analysis": "gather_tables",
         "comparison": "gather_tables",
@@ -38,7 +41,14 @@ STEPS = {
 }
 
 # A report reads the warnings of points. These steps come before a point, which takes theirs on.
-PASSING_ON_WARNINGS = ("topology", "pooled_topology", "centrality", "simulation", "trials")
+PASSING_ON_WARNINGS = (
+    "topology",
+    "pooled_topology",
+    "centrality",
+    "simulation",
+    "trials",
+    "sensitivity_trials",
+)
 
 
 @dataclass(frozen=True)

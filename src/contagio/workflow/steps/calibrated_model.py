@@ -1,4 +1,4 @@
-"""What a calibration tries its samples on: a simulation, or a generator alone."""
+"""What a calibration or a sensitivity analysis tries: a simulation, or a generator alone."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from typing import Any
 
 from contagio.base.errors import InputError
 from contagio.base.table import Table
+from contagio.models.fitted import changed
 from contagio.networks.generators import GENERATORS
 from contagio.networks.network import Network
 from contagio.processes.outcome import Source, outcome_tables
@@ -13,7 +14,6 @@ from contagio.processes.process import Process
 from contagio.processes.registry import parse_process, process_kind
 from contagio.processes.simulation import first_start, run_from
 from contagio.topology.description import measure_network
-from contagio.workflow.steps.fitted import changed
 from contagio.workflow.steps.network import build
 from contagio.workflow.steps.pooled_topology import pool
 from contagio.workflow.steps.stored_tables import SUMMARY
@@ -59,13 +59,13 @@ class CalibratedModel:
         return self._last[1]
 
     def tables(
-        self, changes: Mapping[str, Any], replicates: range, parts: list[str], *, fresh: bool
+        self, changes: Mapping[str, Any], replicates: range, parts: list[str], *, network: int
     ) -> dict[str, Table]:
-        """Some tables of one trial. If `fresh`, a simulation's generated network is a new one."""
+        """Some tables of one trial. `network` is the replicate of a simulation's generated one."""
         try:
             if self.simulation is None:
                 return self._measured(changes, replicates, parts)
-            return self._simulated(changes, replicates, parts, fresh)
+            return self._simulated(changes, replicates, parts, network)
         except InputError as error:
             values = ", ".join(f"{key} {value}" for key, value in changes.items())
             raise InputError(f"with {values}: {error}") from None
@@ -82,10 +82,10 @@ class CalibratedModel:
         return pool(measured, parts)
 
     def _simulated(
-        self, changes: Mapping[str, Any], replicates: range, parts: list[str], fresh: bool
+        self, changes: Mapping[str, Any], replicates: range, parts: list[str], replicate: int
     ) -> dict[str, Table]:
         process = self.process(changes)
-        network = self.stored or self._generated(changes, int(fresh))
+        network = self.stored or self._generated(changes, replicate)
         starts = [({}, first_start(process, network))]  # type: ignore[var-annotated]
         batches = list(run_from(process, starts, replicates, self.seed, 1))
         outcome = process.outcome(Source(process, [network], batches))

@@ -1,17 +1,15 @@
 """A calibration's tables and its best point, from all its trials."""
 
-import json
-
 import numpy as np
 import pandas as pd
 
 from contagio.base.packing import load_arrays
-from contagio.inference.calibration.results import Checks, calibration_tables
+from contagio.inference.calibration.results import Checks, calibrated_values, calibration_tables
 from contagio.inference.calibration.rounds import Calibration
 from contagio.inference.calibration.sampling import joined
 from contagio.inference.calibration.target import Scoring
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.fitted import BEST_POINT
+from contagio.workflow.steps.fitted import save_values
 from contagio.workflow.steps.stored_tables import load_part, save_parts
 from contagio.workflow.steps.trials import accepted_before, load_trials, target_of
 
@@ -33,6 +31,4 @@ def run(work: Work) -> None:
     save_parts(
         calibration_tables(calibration, scoring, target, searched, accepted, checks), work.folder
     )
-    _, point, error = accepted.trials.at(0)
-    best = calibration.changes(point) if np.isfinite(error) else {}
-    (work.folder / BEST_POINT).write_text(json.dumps(best))
+    save_values(calibrated_values(calibration, scoring, accepted), work.folder)

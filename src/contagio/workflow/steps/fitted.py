@@ -1,35 +1,24 @@
-"""The values that a calibration found, in place of a network's or a simulation's own."""
+"""Storing the values that a fit found, and giving them to a network or a simulation."""
 
 import json
-from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-from contagio.base.errors import InputError, under, unknown
-from contagio.base.options import with_value
-from contagio.models.parameters import overlay, parameter_path
+from contagio.models.fitted import FittedValues, changed
+from contagio.networks.storage import load_network
 from contagio.workflow.steps import Work
 
-BEST_POINT = "best.json"
+
+def save_values(values: FittedValues, folder: Path) -> None:
+    (folder / "values.json").write_text(json.dumps(values))
 
 
-def changed(
-    keys: Mapping[str, Any], changes: Mapping[str, Any], known: list[str]
+def with_fitted(
+    work: Work, keys: dict[str, Any], known: list[str], draw: int | None = None
 ) -> dict[str, Any]:
-    """The names of `changes` may be dotted, or parameters of one's own model."""
-    for name, value in changes.items():
-        first, *rest = parameter_path(name, keys, known)
-        if first not in known:
-            raise unknown("key", name, known, name)
-        with under(name):
-            keys = overlay(keys, {first: with_value(keys.get(first), rest, value)})
-    return dict(keys)
-
-
-def with_fitted(work: Work, keys: dict[str, Any], known: list[str]) -> dict[str, Any]:
-    """The parameter `fitted` gives each key's name in the calibration, which is the last input."""
+    """The parameter `fitted` gives each key's name in the fit, which is the last input."""
     if not (names := work.parameters.get("fitted")):
         return keys
-    best = json.loads((work.inputs[-1] / BEST_POINT).read_text())
-    if not best:
-        raise InputError("that calibration failed, so it has no values to give", "fitted")
-    return changed(keys, {key: best[name] for key, name in names.items()}, known)
+    values = FittedValues(*json.loads((work.inputs[-1] / "values.json").read_text()))
+    found = values.at(draw, load_network(work.inputs[0]) if values.well_mixed else None)
+    return changed(keys, {key: found[name] for key, name in names.items()}, known)

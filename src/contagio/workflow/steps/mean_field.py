@@ -44,7 +44,7 @@ def load_outbreaks(work: Work) -> Outbreaks:
     return Outbreaks(stored["times"], stored["infected"], stored.get("clusters"), **scalars)
 
 
-def solve_and_save(work: Work, solve: Callable[[Problem], Solution]) -> None:
+def solve_and_save(work: Work, solve: Callable[[Problem], Solution]) -> Solution:
     """A failure gives a row with its status and gaps, so that the rest of the study goes on."""
     status = "failed"
     try:
@@ -65,6 +65,7 @@ def solve_and_save(work: Work, solve: Callable[[Problem], Solution]) -> None:
             frame["date"] = frame["date"].astype(str)
         tables[part] = Table(frame, tuple(keys))
     save_parts(tables, work.folder)
+    return solution
 
 
 def run(work: Work) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from contagio.base.packing import load_arrays, save_arrays
+from contagio.models.fitted import DRAW
 from contagio.networks.storage import load_network
 from contagio.processes.outcome import Origin
 from contagio.processes.process import Process
@@ -20,21 +21,24 @@ def load_batches(folder: Path) -> list[tuple[Origin, Batch]]:
     return [(dict(each), load_arrays(folder / f"{at}.arrays")) for at, each in enumerate(origins)]
 
 
-def process_of(work: Work) -> Process:
+def process_of(work: Work, draw: int | None = None) -> Process:
     keys = work.parameters["simulation"]
-    return parse_process(with_fitted(work, keys, process_kind(keys["model"]).key_names()))
+    return parse_process(with_fitted(work, keys, process_kind(keys["model"]).key_names(), draw))
 
 
 def run(work: Work) -> None:
     given, network = work.parameters, load_network(work.inputs[0])
-    process, seed = process_of(work), given["seed"]
-    if given["after"]:
-        earlier = parse_process(given["after"])
-        starts: Any = later_starts(process, earlier, network, load_batches(work.inputs[1]), seed)
-    else:
-        starts = [(given["origin"], first_start(process, network))]
+    seed, replicates = given["seed"], range(*given["replicates"])
     origins: list[Any] = []
-    for origin, batch in run_from(process, starts, range(*given["replicates"]), seed, work.threads):
-        save_arrays(work.folder / f"{len(origins)}.arrays", batch)
-        origins.append(list(origin.items()))
+    for draw in range(*given["draws"]) if "draws" in given else [None]:
+        process = process_of(work, draw)
+        if given["after"]:
+            earlier, ends = parse_process(given["after"]), load_batches(work.inputs[1])
+            starts: Any = later_starts(process, earlier, network, ends, seed)
+        else:
+            own = {} if draw is None else {DRAW: draw}
+            starts = [(given["origin"] | own, first_start(process, network))]
+        for origin, batch in run_from(process, starts, replicates, seed, work.threads):
+            save_arrays(work.folder / f"{len(origins)}.arrays", batch)
+            origins.append(list(origin.items()))
     (work.folder / "origins.json").write_text(json.dumps(origins))

@@ -6,8 +6,12 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
+from contagio.base.estimates import spread_of
 from contagio.base.table import Table, stack
 from contagio.io.spreadsheet import write_csv
+from contagio.models.fitted import DRAW
 from contagio.report.analyses.arithmetic import Difference
 from contagio.report.analyses.rows import Aggregate
 from contagio.workflow.steps import Work
@@ -63,6 +67,16 @@ def with_paired_differences(summary: Table, runs: Table, baseline: dict[str, Any
         runs = Difference(of=name, baseline=baseline).apply(runs, {})
     differences = [f"{name}_difference" for name in measures]
     means = Aggregate(of=differences, by=list(summary.keys)).apply(runs, {}).frame
+    if DRAW in runs.keys:
+        means = pd.DataFrame(
+            dict(zip(summary.keys, labels, strict=True))
+            | {
+                k: v
+                for name in differences
+                for k, v in spread_of(rows[name].to_numpy()).columns(name).items()
+            }
+            for labels, rows in runs.frame.groupby(list(summary.keys), dropna=False, sort=False)
+        )
     # A point has no runs if no earlier run meets its conditions.
     labels = dict.fromkeys(summary.keys, object)
     frame = summary.frame.astype(labels).merge(means.astype(labels), "left", on=list(labels))

@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from contagio.base.arrays import Floats
+from contagio.base.estimates import is_uncertainty
 from contagio.base.packing import load_arrays, save_arrays
+from contagio.base.streams import stream
 from contagio.base.table import Table, save_table
 from contagio.inference.calibration.rounds import Calibration, Round
 from contagio.inference.calibration.sampling import Accepted, Trials, accept, joined, propose
@@ -16,6 +19,8 @@ from contagio.networks.storage import load_network
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.calibrated_model import CalibratedModel
 from contagio.workflow.steps.stored_tables import SUMMARY, load_part
+
+_REPORTED_BOUNDS = ("extinction_probability_low", "extinction_probability_high")
 
 
 def load_trials(path: Path) -> Trials:
@@ -47,6 +52,46 @@ def target_of(given: dict[str, Any], folder: Path) -> Table:
     return Table(table.frame[[*table.keys, *(scoring.column or [])]], table.keys)
 
 
+def checked_columns(summary: Table) -> list[str]:
+    """Those of a simulation's summary that the table of checks repeats."""
+    names = list(map(str, summary.frame))
+    return [name for name in names if not is_uncertainty(name, names) or name in _REPORTED_BOUNDS]
+
+
+def try_points(
+    calibration: Calibration,
+    scoring: Scoring,
+    target: Table,
+    calibrated: CalibratedModel,
+    round_: Round,
+    trials: Trials,
+    columns: list[str],
+) -> tuple[Trials, Floats, pd.DataFrame]:
+    """The trials with their errors; for checks, also results and the best point's summaries."""
+    scorer = Scorer(scoring, target, calibration.replicates, sparse=calibrated.simulation is None)
+    fresh, predicted, summaries, differences = round_.kind == "checks", [], [], []
+    for at, (number, point) in enumerate(zip(trials.numbers.tolist(), trials.points, strict=True)):
+        of_best = fresh and number - round_.first < calibration.checks
+        changes = calibration.changes(point) | (calibration.check_with if of_best else {})
+        replicates = range(number * calibration.replicates, (number + 1) * calibration.replicates)
+        parts = [str(scoring.table), *[SUMMARY] * of_best]
+        tables = calibrated.tables(changes, replicates, parts, network=int(fresh))
+        score = scorer.score(tables[parts[0]])
+        trials.errors[at] = score.error
+        if fresh:
+            predicted.append(score.predicted)
+        elif calibration.is_adjusted:
+            rng = stream(calibrated.seed, "noise of the data", number)
+            trials.errors[at], own = scorer.as_if_observed(score.predicted, rng)
+            differences.append(own)
+        if of_best:
+            chosen = {scoring.best_of: score.best} if scoring.best_of else {}
+            row = tables[SUMMARY].frame.iloc[0].to_dict()
+            summaries.append(chosen | {name: row[name] for name in columns})
+    trials = trials._replace(differences=np.array(differences)) if differences else trials
+    return trials, np.array(predicted), pd.DataFrame(summaries)
+
+
 def run(work: Work) -> None:
     """The inputs are any target, then any stored network, then the round before."""
     given, inputs = work.parameters, work.inputs
@@ -58,24 +103,11 @@ def run(work: Work) -> None:
     before = _accepted_after(calibration, inputs)
     trials = propose(calibration, round_, before, scoring.distance == "likelihood", calibrated.seed)
     trials = trials.at(_by_network(calibration, calibrated, round_, trials)[slice(*given["part"])])
-    scorer = Scorer(scoring, target, calibration.replicates, sparse=calibrated.simulation is None)
-    predicted, summaries = [], []
-    for at, (number, point) in enumerate(zip(trials.numbers.tolist(), trials.points, strict=True)):
-        fresh = round_.kind == "checks"
-        of_best = fresh and number - round_.first < calibration.checks
-        changes = calibration.changes(point) | (calibration.check_with if of_best else {})
-        replicates = range(number * calibration.replicates, (number + 1) * calibration.replicates)
-        parts = [str(scoring.table), *[SUMMARY] * of_best]
-        tables = calibrated.tables(changes, replicates, parts, fresh=fresh)
-        score = scorer.score(tables[parts[0]])
-        trials.errors[at] = score.error
-        predicted += [score.predicted] * fresh
-        if of_best:
-            chosen = {scoring.best_of: score.best} if scoring.best_of else {}
-            row = tables[SUMMARY].frame.iloc[0].to_dict()
-            summaries.append(chosen | {name: row[name] for name in given["summary"]})
+    trials, predicted, summaries = try_points(
+        calibration, scoring, target, calibrated, round_, trials, given["summary"]
+    )
     save_arrays(work.folder / "trials.arrays", trials._asdict() | {"predicted": predicted})
-    save_table(Table(pd.DataFrame(summaries)), work.folder / "summaries.arrays")
+    save_table(Table(summaries), work.folder / "summaries.arrays")
     (work.folder / "round.json").write_text(json.dumps(round_))
     if before:
         arrays = before.trials._asdict() | {"parents": before.parents}

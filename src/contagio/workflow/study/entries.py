@@ -10,6 +10,7 @@ from contagio.base.errors import InputError, unknown
 from contagio.base.options import NUMERIC, Conditions, Names, Options, Positive, Whole, as_list
 from contagio.base.table import Table
 from contagio.io.readers.node_table import NodeTableOptions
+from contagio.models.fitted import DrawCount
 from contagio.networks.generation import EngineChoice
 from contagio.report.analyses import Analysis
 from contagio.report.claims import Claim, Scale
@@ -21,7 +22,15 @@ from contagio.workflow.study.variation import Varied
 FORMAT: Final = 1
 E = TypeVar("E", bound=Options)
 Section = dict[str, dict[str, Any]]
-TABLE_SECTIONS = ("simulations", "rankings", "mean_field", "fits", "comparisons", "analyses")
+TABLE_SECTIONS = (
+    "simulations",
+    "rankings",
+    "mean_field",
+    "fits",
+    "sensitivity",
+    "comparisons",
+    "analyses",
+)
 _NAME = re.compile(r"[^\W_][\w-]{0,59}")
 
 
@@ -91,14 +100,26 @@ class _OnNetworks(Varied):
     """Default: the study's."""
 
 
+class FromFit(Options):
+    """The fit that a simulation takes its values from."""
+
+    fit: str = Field(alias="from")
+    """Any entry of fits."""
+    draws: DrawCount | None = None
+    """So many sets of values, with `replicates` runs for each. Default: the best values alone."""
+    where: Conditions = {}  # noqa: RUF012
+    """Which of the fit's points, if it has several."""
+
+
 class SimulationEntry(_OnNetworks):
     """A stochastic process on networks."""
 
     after: str | None = None
     """Another simulation, from each of whose final states this one starts. Selectors can use the
     node attribute `state`."""
-    fitted: str | None = None
-    """A calibration, whose best values replace this entry's, unless they are swept."""
+    fitted: str | FromFit | None = None
+    """A fit, whose best values replace this entry's, unless they are swept. With {from, draws}, it
+    runs over draws from the fit, so that its intervals carry the parameters' uncertainty."""
     baseline: str | Conditions | None = None
     """A scenario's name, or swept values such as {efficacy: 0}. Every other point is paired with
     it, replicate by replicate, in columns that end in _difference."""
@@ -169,6 +190,17 @@ class CalibrationEntry(Options):
         return self
 
 
+class SensitivityEntry(Options):
+    """How much a simulation's results depend on each of its parameters."""
+
+    simulation: str
+    """The simulation, with its network."""
+    where: Conditions = {}  # noqa: RUF012
+    """Which of its points, if it has several."""
+    seed: Whole | None = None
+    """Default: the study's."""
+
+
 def is_calibration(fit: Mapping[str, Any]) -> bool:
     return bool({"method", "samples"} & set(fit))
 
@@ -214,6 +246,8 @@ class Study(Options):
     """Solutions of closures, by name."""
     fits: Section = {}  # noqa: RUF012
     """Fits by name."""
+    sensitivity: Section = {}  # noqa: RUF012
+    """Sensitivity analyses by name."""
     comparisons: dict[str, Comparison] = {}  # noqa: RUF012
     """Comparisons of closures, by name."""
     analyses: dict[str, Analysis] = {}  # noqa: RUF012

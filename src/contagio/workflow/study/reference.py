@@ -14,10 +14,12 @@ from pydantic_core.core_schema import ModelSchema
 from contagio.base.distributions import Distribution
 from contagio.base.options import Options
 from contagio.inference.calibration.rounds import Calibration
-from contagio.inference.calibration.space import Constraint, Prior
+from contagio.inference.calibration.space import Constraint
 from contagio.inference.calibration.target import Scoring
+from contagio.inference.count_model import Observation
 from contagio.inference.estimates import Search
-from contagio.inference.observed import Observation
+from contagio.inference.priors import Prior
+from contagio.inference.sensitivity import Sensitivity
 from contagio.io.readers.node_table import NodeTableOptions
 from contagio.io.readers.options import ReadOptions
 from contagio.io.tabular.delimited import SheetOptions
@@ -54,9 +56,11 @@ from contagio.workflow.study.entries import (
     Cell,
     DatasetOptions,
     FitEntry,
+    FromFit,
     MeanFieldEntry,
     NetworkEntry,
     RankingEntry,
+    SensitivityEntry,
     SimulationEntry,
     Study,
 )
@@ -72,6 +76,7 @@ SECTIONS: dict[str, dict[str, Any]] = {
     | {"A population's layer": Layer},
     "simulations": {
         "Every simulation": SimulationEntry,
+        "fitted": FromFit,
         "Its runs": Runs,
         "start": Start,
         "Compartment models": Compartments,
@@ -108,6 +113,7 @@ SECTIONS: dict[str, dict[str, Any]] = {
         "A constraint": Constraint,
         "The comparison": Scoring,
     },
+    "sensitivity": {"An analysis": SensitivityEntry, "Its design": Sensitivity},
     "comparisons": {"A comparison": Comparison},
     "analyses": {"An analysis": Analysis, "A step": Step}
     | {verb.__name__.lower(): verb for verb in _VERBS},
@@ -250,6 +256,7 @@ def study_schema() -> dict[str, Any]:
             with_cells(entry(*CLOSURES.built_in.values(), Epidemic, Observation, FitEntry, Search)),
             entry(Calibration, CalibrationEntry, Scoring, SheetOptions),
         ],
+        "sensitivity": [entry(Sensitivity, SensitivityEntry)],
         "figures": [
             {"const": False},
             _of_plugin("kind", [*FIGURES.built_in]),

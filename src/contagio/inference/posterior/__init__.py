@@ -1,0 +1,1 @@
+"""Bayesian fits to counts, with or without chance in the epidemic itself."""

@@ -1,0 +1,39 @@
+"""One Markov chain of a posterior."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from contagio.base.errors import InputError
+from contagio.base.packing import load_arrays, save_arrays
+from contagio.inference.count_model import Observation
+from contagio.inference.counts import Counts
+from contagio.inference.estimates import Search
+from contagio.inference.optimiser import NoOptimum
+from contagio.inference.posterior.chains import Chain, run_chain
+from contagio.theory.integration import SolverError
+from contagio.workflow.steps import Work
+from contagio.workflow.steps.mean_field import NoResult, load_problem
+
+
+def what_to_fit(given: dict[str, Any]) -> tuple[Search, Observation, Counts, int]:
+    search, observation = Search.parse(given["search"]), Observation.parse(given["observation"])
+    return search, observation, Counts.load(given["counts"]), given["seed"]
+
+
+def load_chain(folder: Path) -> Chain:
+    if (failure := folder / "failure.json").exists():
+        raise NoResult(json.loads(failure.read_text()))
+    return Chain(**load_arrays(folder / "chain.arrays"))
+
+
+def run(work: Work) -> None:
+    """A failure is kept for the fit to report, so that the rest of the study goes on."""
+    try:
+        chain = run_chain(
+            load_problem(work), *what_to_fit(work.parameters), work.parameters["chain"]
+        )
+    except (SolverError, NoOptimum, NoResult, InputError) as reason:
+        (work.folder / "failure.json").write_text(json.dumps(str(reason)))
+    else:
+        save_arrays(work.folder / "chain.arrays", chain._asdict())
