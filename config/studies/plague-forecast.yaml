@@ -20,7 +20,7 @@ fits:
       reporting_fraction: {between: [0.001, 1], log: true}
       initial_infected: {between: [1, 10000], log: true}
     scenarios:
-      before the peak: {hold_out: 17}
+      before the peak: {hold_out: 17, iterations: 25000}    # the ridge is long until the peak is seen
       at the peak: {hold_out: 12}
 
 figures:
@@ -30,4 +30,5 @@ claims:
   - &band {name: "Fitted before the peak, the 95% band holds at least four in five of the later weeks",
            table: deaths, where: {scenario: before the peak}, column: forecast_coverage, between: [0.8, 1]}
   - {<<: *band, name: "Fitted up to the peak, the 95% band holds at least four in five of the later weeks",
-     where: {scenario: at the peak}}
+     where: {scenario: at the peak},
+     note: "Deaths fell faster than SIR lets them. The fit's warning shows the misfit before any forecast is judged."}

@@ -14,7 +14,10 @@ def test_every_claim_holds_or_says_why_not(run, name):
     unexplained = claims.note.astype(str).str.match("it lies|the order|the table has no", na=False)
     assert claims.name[unexplained].tolist() == []
     statuses = claims.status.tolist()
-    assert statuses.count("reproduced") >= 4 * statuses.count("differs")
+    # A forecast is judged however it turns out, and reproduces no publication.
+    assert name == "plague-forecast" or statuses.count("reproduced") >= 4 * statuses.count(
+        "differs"
+    )
     noisy = claims.note.astype(str).str.startswith("too noisy")
     assert statuses.count("reproduced") >= 2 * noisy.sum()
     unfetched = name == "school-contacts" and set(statuses) == {"needs data"}

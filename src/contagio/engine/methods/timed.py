@@ -48,11 +48,12 @@ from contagio.models.epidemic import Epidemic
 # Bounds are widened by this, which covers their rounding.
 _MARGIN = 1 + 1e-6
 _MANY, _MOST_CHECKPOINTS, _LARGE_HEAP = 255, 128, 150
+_LINES_FETCHED = 6
 _CANDIDATE = record(i8="arc first stop")
 
 
 class Timetable(NamedTuple):
-    begun: Array  # By checkpoint and arc: the contacts that began before it, up to `_MANY`.
+    begun: Array  # By arc and checkpoint: the contacts that began before it, up to `_MANY`.
     most: Array  # By arc: no contact adds more than this to the hazard.
     per_time: float  # Checkpoints.
     longest: float  # Of all contacts.
@@ -71,7 +72,7 @@ class Heap(NamedTuple):
 @inlined
 def _checkpoint(table: Timetable, time: float) -> np.uint64:
     """The last one up to this time."""
-    return np.uint64(int64(min(max(time * table.per_time, 0.0), len(table.begun) - 2.0)))
+    return np.uint64(int64(min(max(time * table.per_time, 0.0), table.begun.shape[1] - 2.0)))
 
 
 @tight_kernel
@@ -83,20 +84,19 @@ def _fill(table: Timetable, contacts: Contacts, highest_rate: float) -> None:
             time, weight = contacts.times[at], contacts.weights[at] if len(contacts.weights) else 1
             # In the clock's last digits, a contact may seem longer than it is.
             most = max(most, weight * (duration_of(contacts, at) + 1e-12 * time))
-            row = _checkpoint(table, time) + np.uint64(1)
-            begun[row, arc] = min(at + 1 - contacts.offsets[arc], _MANY)
+            following = _checkpoint(table, time) + np.uint64(1)
+            begun[arc, following] = min(at + 1 - contacts.offsets[arc], _MANY)
         table.most[arc] = highest_rate * most * _MARGIN
-    for earlier in range(len(begun) - 1):
-        for arc in range(len(table.most)):
-            begun[earlier + 1, arc] = max(begun[earlier + 1, arc], begun[earlier, arc])
+        for earlier in range(begun.shape[1] - 1):
+            begun[arc, earlier + 1] = max(begun[arc, earlier + 1], begun[arc, earlier])
 
 
 def _timetable(setup: Setup, rate: float) -> Timetable:
     contacts, pieces, arcs = setup.contacts, setup.pieces, len(setup.neighbours)
-    checkpoints = min(2 * len(contacts.times) // max(arcs, 1) + 4, _MOST_CHECKPOINTS)
+    checkpoints = min(len(contacts.times) // max(arcs, 1) + 8, _MOST_CHECKPOINTS)
     span, longest = (float(each.max(initial=0)) for each in (contacts.times, contacts.durations))
     table = Timetable(
-        np.zeros((checkpoints + 1, arcs), np.uint8),
+        np.zeros((arcs, checkpoints + 1), np.uint8),
         np.empty(arcs, np.float32),
         checkpoints / (span or 1),
         longest + 1e-12 * (span + longest),
@@ -147,7 +147,7 @@ def _screen(
     draw_durations(setup, work, chain, cases, case, case + 1, seeded)
     node, start, end, key = _infectious(setup, work, chain, cases, case)
     arcs, offsets, count, kept = heap.arcs, setup.contacts.offsets, 0, 0
-    before = table.begun[_checkpoint(table, start - table.longest)]
+    before = _checkpoint(table, start - table.longest)
     for arc in range(setup.offsets[node], setup.offsets[node + 1]):
         arcs[np.uint64(count)] = arc
         count += cases.infected_at[np.uint32(setup.neighbours[np.uint64(arc)])] > start
@@ -155,8 +155,8 @@ def _screen(
     for arc in arcs[:count]:
         limit = min(end, cases.infected_at[np.uint32(setup.neighbours[arc])])
         first, stop = (
-            int64(before[arc]),
-            int64(table.begun[_checkpoint(table, limit) + np.uint64(1), arc]),
+            int64(table.begun[arc, before]),
+            int64(table.begun[arc, _checkpoint(table, limit) + np.uint64(1)]),
         )
         stop += (stop == _MANY) << 40
         candidate = found[np.uint64(kept)]
@@ -219,13 +219,15 @@ def _transmit(
 
 
 @inlined
-def _fetch_links(setup: Setup, table: Timetable, node: int, time: float) -> None:
+def _fetch_links(setup: Setup, table: Timetable, node: int) -> None:
     first = int64(setup.offsets[np.uint64(node)])
     for arc in (first, setup.offsets[np.uint64(node + 1)] - 1):
         prefetch(setup.neighbours, arc)
         prefetch(setup.contacts.offsets, arc)
         prefetch(table.most, arc)
-    prefetch(table.begun[_checkpoint(table, time)], first)
+    width = table.begun.shape[1]
+    for line in range(_LINES_FETCHED):
+        prefetch(table.begun, first * width + 64 * line)
 
 
 @inlined
@@ -254,9 +256,7 @@ def _spread(
         ):
             if case > count:
                 cases.nodes[case], screened_at = heap.nodes[1], heap.times[1]
-                _fetch_links(
-                    setup, table, heap.nodes[2 + (heap.times[3] < heap.times[2])], screened_at
-                )
+                _fetch_links(setup, table, heap.nodes[2 + (heap.times[3] < heap.times[2])])
             candidates = _screen(setup, work, chain, cases, table, heap, case, seeded)
             own = own if case > count else candidates
         size = _transmit(setup, work, chain, cases, table, heap, count, own, size)
