@@ -56,10 +56,10 @@ def fit(
     try:
         asked = problem, search, observation, counts, seed
         if observation.is_sampled:
-            # Only the particle filter runs for long without Python.
-            threads = os.cpu_count() if observation.process_noise else 1
-            with ThreadPoolExecutor(threads) as pool:
-                chains = list(pool.map(partial(run_chain, *asked), range(observation.chains)))
+            # Only the particle filter runs for long without Python, and so gains from threads.
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                each: Any = pool.map if observation.process_noise else map
+                chains = list(each(partial(run_chain, *asked), range(observation.chains)))
             solution = describe_posterior(*asked, chains)
         else:
             solution = fit_counts(*asked)

@@ -14,7 +14,7 @@ from contagio.base.sources import source_digest
 from contagio.workflow.plugins import PluginDigests
 from contagio.workflow.steps import STEPS
 
-_NUMERICAL = ("numpy", "scipy", "numba", "pandas", "networkx")
+_NUMERICAL = ("numpy", "scipy", "numba", "pandas", "networkx", "arviz-stats")
 _PLOTTING = ("matplotlib",)
 
 
