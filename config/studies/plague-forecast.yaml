@@ -20,7 +20,7 @@ fits:
       reporting_fraction: {between: [0.001, 1], log: true}
       initial_infected: {between: [1, 10000], log: true}
     scenarios:
-      before the peak: {hold_out: 17, iterations: 25000}    # the ridge is long until the peak is seen
+      before the peak: {hold_out: 17}
       at the peak: {hold_out: 12}
 
 figures:

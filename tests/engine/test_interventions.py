@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 
 import contagio
 from contagio import ContagioWarning, InputError, Network
-from contagio.engine.shortcuts import shortcuts_for
+from contagio.engine.shortcuts import Shortcut, shortcuts_for
 from contagio.models.epidemic import Epidemic
 
 TOWN = contagio.generate(
@@ -325,7 +326,7 @@ def test_a_feature_that_no_shortcut_lists_turns_them_all_off():
         travel: float = 0
 
     keys = {"model": "SIR"} | SIR
-    assert len(shortcuts_for(Novel.parse(keys).features())) == 6
+    assert shortcuts_for(Novel.parse(keys).features()) == set(get_args(Shortcut))
     assert shortcuts_for(Novel.parse(keys | {"travel": 1}).features()) == set()
 
 
