@@ -28,7 +28,8 @@ from contagio.theory.problem import INDEX_CASES, Problem
 from contagio.theory.solution import Solution, describe_solution
 
 QUALITY_COLUMNS = ("observations", "sum_of_squares", "log_likelihood", "aic", "dispersion")
-_ALLOWING = "the intervals allow for "
+_UNEQUAL, _BY_CHANCE = "variances that grow with the count", "chance in the outbreak"
+_CORRELATED, _OVER_POISSON = "correlated residuals", "more scatter than Poisson's"
 # A p-value for the start, and gains in log likelihood, beyond which the model does not hold.
 _WRONG_START, _CHANCE, _STREAKS = 0.02, 0.75, 3.5
 
@@ -121,7 +122,8 @@ class _Uncertainty(NamedTuple):
     law: Normal | NegativeBinomial
     """Of a new count."""
     misfits: dict[str, str]
-    notes: list[str]
+    cause: str | None = None
+    """Of scatter beyond the likelihood's own."""
 
 
 def _uncertainty(
@@ -134,28 +136,28 @@ def _uncertainty(
     freedom = 1e9 if likelihood == "poisson" else len(means) - len(values)
     # Data that lie on the curve leave only the solver's own errors to look at.
     if np.abs(errors).max() <= 1e-4 * means.max() or len(means) <= len(values) or not slopes.any():
-        return _Uncertainty(root, freedom, law, {}, [])
+        return _Uncertainty(root, freedom, law, {})
     residuals = Residuals(errors, slopes, means, variances, likelihood != "least_squares")
     if likelihood != "negative_binomial" and not residuals.independent().is_assumed:
         values, residuals = _around_a_weighted_fit(model, values, residuals)
     found = weigh(residuals, model.process_covariance(values), INDEX_CASES in model.search.fitted)
     scatter, misfits = found.scatter, _misfits(model, values, residuals, found)
     if scatter.is_assumed:
-        return _Uncertainty(root, freedom, law, misfits, [])
+        return _Uncertainty(root, freedom, law, misfits)
     strengths, directions = np.linalg.eigh(scatter.covariance_of(root / np.sqrt(variances)))
-    note = "variances that grow with the count"
+    cause = _UNEQUAL
     if scatter.process is not None:
-        note = "chance in the outbreak"
+        cause = _BY_CHANCE
     elif scatter.correlation:
-        note = "correlated residuals"
+        cause = _CORRELATED
     elif likelihood == "poisson":
-        note = "more scatter than Poisson's; try negative_binomial"
+        cause = _OVER_POISSON
     return _Uncertainty(
         directions * np.sqrt(np.maximum(strengths, 0)),
         scatter.freedom,
         law.with_variances(scatter.total_variances(), means),
         misfits,
-        [_ALLOWING + note],
+        cause,
     )
 
 
@@ -191,12 +193,11 @@ def _estimates(
 def misfits_of(model: CountModel, seed: int) -> dict[str, str]:
     """For a posterior, which takes the likelihood at its word: the ways in which that is wrong."""
     spread = _uncertainty(model, *_optimise(model, seed))
-    if spread.misfits or not spread.notes:
+    if spread.misfits or not spread.cause:
         return spread.misfits
-    cause = spread.notes[0].removeprefix(_ALLOWING).partition(";")[0]
     remedy = "negative_binomial" if model.observation.likelihood != "negative_binomial" else None
     return {
-        "more scatter": f"the counts show {cause}, so the intervals may be too narrow; try "
+        "more scatter": f"the counts show {spread.cause}, so the intervals may be too narrow; try "
         + (remedy or "process_noise: true")
     }
 
@@ -222,14 +223,16 @@ def fit_counts(
     summary |= dict(zip(QUALITY_COLUMNS, quality, strict=True))
     summary |= {name: value for name, value in solution.summary.items() if name not in summary}
     summary |= verdict(search.fitted, optimum, undetermined, spread.misfits)
-    summary["note"] = "; ".join(filter(None, [summary["note"], *spread.notes, *counts.notes]))
+    allowance = spread.cause and f"the intervals allow for {spread.cause}"
+    advice = "try negative_binomial" if spread.cause == _OVER_POISSON else None
+    summary["note"] = "; ".join(filter(None, [summary["note"], allowance, advice, *counts.notes]))
     rng, scatter = stream(seed, "predictive band"), spread.law
     if len(predicted.times) > len(means):
         ahead = replace(model, counts=predicted).means
         later = ahead(optimum.values)[len(means) :]
         slopes = np.r_[slopes, slopes_of(ahead, optimum.values, *search.bounds())[len(means) :]]
         scatter, means = scatter.extended(means, later), np.r_[means, later]
-        if any(cause in note for note in spread.notes for cause in ("chance", "correlated")):
+        if spread.cause in (_BY_CHANCE, _CORRELATED):
             warn(
                 "the counts stray from the curve for long stretches, which this forecast does not "
                 "carry on. Set process_noise: true"
