@@ -180,7 +180,6 @@ def test_a_forecast_follows_the_calendar(header, times, ahead, spans):
             {},
             "differs in 'town'",
         ),
-        ("area,2024-01-01,2024-01-02,2024-01-03 / A,4,9,20", {}, "dates as its columns"),
         ("ill,dead / 3,0 / 20,1 / 9,4 / 4,2", {"column": "dead"}, "looks like times"),
         ("cases,deaths / 3,0 / 9,1 / 20,4", {}, "looks like times"),
         ("day,n,n / 1,2,3 / 2,3,4", {"column": "n"}, "several columns"),

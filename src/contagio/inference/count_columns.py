@@ -7,11 +7,15 @@ from contagio.base.cautions import warn
 from contagio.base.errors import InputError, listing
 from contagio.inference import count_names
 from contagio.inference.count_names import kind_of_counts, names_counts, plain_names
+from contagio.io.tabular.selection import as_yaml, column_names
 from contagio.io.tabular.sheet import Sheet
 from contagio.io.tabular.values import is_missing, is_number
 
 _FEWEST_NUMBERED = 5
-LINE_LIST = "If each row is a case, count the cases for each date first"
+
+
+def line_list_advice(sheet: Sheet, time_column: int) -> str:
+    return f"If each row is a case, set `line_list: {as_yaml(column_names(sheet)[time_column])}`"
 
 
 def _holds_numbers(sheet: Sheet, column: int) -> bool:
@@ -28,11 +32,12 @@ def _numbers_the_rows(sheet: Sheet, column: int) -> bool:
     return bool((np.diff(np.sort(sheet.numbers(column))) == 1).all())
 
 
-def usual_column(sheet: Sheet, times: list[int], observed: str) -> int:
+def usual_column(sheet: Sheet, times: list[int], labels: list[int], observed: str) -> int:
+    """`labels` are the columns by which rows are selected or summed."""
     names = plain_names(sheet)
     titled = [at for at in range(sheet.width) if names[at] or not sheet.names]
     free = [at for at in titled if at not in times and not count_names.names_no_counts(names[at])]
-    numeric = [at for at in free if _holds_numbers(sheet, at)]
+    numeric = [at for at in free if at not in labels and _holds_numbers(sheet, at)]
     lists_cases = any(map(count_names.names_cases, names))
     numeric = [
         at
@@ -40,14 +45,17 @@ def usual_column(sheet: Sheet, times: list[int], observed: str) -> int:
         if names_counts(names[at]) or not (lists_cases or _numbers_the_rows(sheet, at))
     ]
     if not numeric:
-        raise InputError(f"has no column that looks like counts. {LINE_LIST}; if not, set column")
+        advice = line_list_advice(sheet, times[-1] if times else 0)
+        raise InputError(f"has no column that looks like counts. {advice}; if not, set column")
     fitting = [at for at in numeric if kind_of_counts(names[at]) == observed]
     plain = [at for at in numeric if names[at] in count_names.ANY_KIND]
     # A total may be one over places or ages, so beside plain cases its name does not decide.
     unsure = plain and any("total" in names[at] for at in fitting)
     if unsure and not any(np.any(np.diff(sheet.numbers(at)) < 0) for at in plain):
         fitting = []
-    chosen = fitting or plain or numeric
+    # A long table names the measure in one column, and gives its value in another.
+    values = [at for at in numeric if labels and names[at] in ("value", "metricvalue")]
+    chosen = fitting or plain or values or numeric
     if len(chosen) > 1:
         raise InputError(
             f"the counts may be {listing(map(sheet.title, numeric))}; set column to one"

@@ -38,6 +38,11 @@ _NO_COUNT = re.compile(
     r"age(?:years?|inyears)?|edad|sex|gender|row|index|unnamed0|lat|latitude|long?|longitude"
     r"|population|pop|fips|zip|\w*code"
 )
+_CODE = re.compile(r"^id|id$|code|fips|iso\d?$|zip|key$")
+_COUNTED = re.compile(
+    r"case|casos|casi|count(?!r|y|ies)|death|infect|incidence|prevalence|admission|hospital|positiv"
+    r"|confirmed|recovered|anzahl|f[aä]ll|value|^n$|^ill$"
+)
 
 
 def plain_names(sheet: Sheet) -> list[str]:
@@ -79,6 +84,14 @@ def kind_of_counts(name: str) -> str | None:
 
 def names_counts(name: str) -> bool:
     return name in ANY_KIND or bool(kind_of_counts(name))
+
+
+def hints_at_counts(name: str) -> bool:
+    return names_counts(name) or bool(_COUNTED.search(name))
+
+
+def names_code(name: str) -> bool:
+    return bool(_CODE.search(name))
 
 
 def names_cases(name: str) -> bool:

@@ -1,6 +1,7 @@
 """The times of a table of counts: numbers, dates, or periods such as ISO weeks."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from contagio.base.errors import InputError
 from contagio.inference import count_names, count_seasons
 from contagio.inference.count_names import PARTS
 from contagio.io.tabular import periods
+from contagio.io.tabular.selection import groups_of
 from contagio.io.tabular.sheet import Sheet
 from contagio.io.tabular.values import is_date, is_number, to_seconds
 
@@ -64,10 +66,10 @@ def is_date_or_period(text: str) -> bool:
     return _is_date(text) or (not text.isdecimal() and periods.is_period(text))
 
 
-def usual_column(sheet: Sheet, counts: int | None) -> int:
-    """`counts` is the column of counts, if the user has named it."""
+def usual_column(sheet: Sheet, counts: int | None, summed: Collection[int] = ()) -> int:
+    """`counts` is the column of counts, if the user has named it. `summed` are summed over."""
     names, parts = count_names.plain_names(sheet), count_names.date_parts(sheet)
-    columns = [at for at in range(sheet.width) if at != counts and at != parts.get("season")]
+    columns = [at for at in range(sheet.width) if at not in (counts, parts.get("season"), *summed)]
     dated = [at for at in columns if sheet.holds(at, is_date_or_period)]
     named = [at for at in columns if count_names.names_whole_time(names[at])]
     finest = [parts[part] for part in reversed(PARTS) if parts.get(part) in columns]
@@ -86,7 +88,7 @@ def usual_column(sheet: Sheet, counts: int | None) -> int:
             return at
     raise InputError(
         "has no column that looks like times. Add one, or set time_column. If each row is a "
-        "case, count the cases for each date first"
+        "case, set line_list to the column of their dates"
     )
 
 
@@ -217,8 +219,20 @@ def _dated(sheet: Sheet, column: int, days: Floats, interval: float | str | None
     return Times(days, [column], "day", days)
 
 
-def read_times(sheet: Sheet, column: int, interval: float | str | None) -> Times:
-    """`interval` is the option of that name."""
+def read_shared_times(sheet: Sheet, column: int, interval: float | str | None, unix: bool) -> Times:
+    """Where many rows have the same time, each time is read once, in the order of the table."""
+    names = count_names.plain_names(sheet)
+    ends = [at for at, name in enumerate(names) if count_names.names_first_day(name)]
+    ends += [at for at, name in enumerate(names) if count_names.names_last_day(name)]
+    ends = [at for at in ends if sheet.holds(at, _is_date)]
+    groups = groups_of(*map(sheet.codes, (column, *count_names.date_parts(sheet).values(), *ends)))
+    firsts = np.unique(groups, return_index=True)[1]
+    times = read_times(replace(sheet, rows=sheet.rows[np.sort(firsts)]), column, interval, unix)
+    return times.rows(np.argsort(np.argsort(firsts))[groups])
+
+
+def read_times(sheet: Sheet, column: int, interval: float | str | None, unix: bool) -> Times:
+    """`interval` is the option of that name. With `unix`, large numbers are Unix times."""
     texts, name = sheet.texts(column), count_names.plain_names(sheet)[column]
     parts = count_names.date_parts(sheet)
     if found := periods.periods_in(texts, name):
@@ -232,6 +246,8 @@ def read_times(sheet: Sheet, column: int, interval: float | str | None) -> Times
         return times
     numbers = sheet.numbers(column)
     sheet.refuse(np.isnan(numbers), column, "times are all numbers, all dates or all periods")
+    if unix and (dates := periods.unix_dates(numbers)) is not None:
+        return _dated(sheet, column, dates, interval)
     values = count_seasons.counting_on(numbers, sheet, column)
     # Beside a longer period, or through a new year, numbers count by the calendar.
     longer = list(PARTS)[: next((at for at, p in enumerate(PARTS) if parts.get(p) == column), 0)]

@@ -2,24 +2,39 @@
 
 import math
 from dataclasses import dataclass, replace
-from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
-from contagio.base.arrays import Floats, Ints
+from contagio.base.arrays import Array, Floats
 from contagio.base.cautions import warn
-from contagio.base.errors import InputError, listing, unknown
-from contagio.base.options import Number, Positive, plain
-from contagio.inference import count_columns, count_intervals, count_names, count_times
+from contagio.base.errors import InputError
+from contagio.base.options import Names, Number, Positive, plain
+from contagio.inference import (
+    count_columns,
+    count_intervals,
+    count_line_lists,
+    count_names,
+    count_sums,
+    count_times,
+)
+from contagio.inference.count_series import refuse_repeated_times
+from contagio.inference.count_tables import Stacked, find_table
 from contagio.inference.count_times import Times
+from contagio.inference.count_window import Window, holds_nothing, window_of
 from contagio.io.tabular import periods
 from contagio.io.tabular.from_pandas import as_csv
 from contagio.io.tabular.periods import DAY
-from contagio.io.tabular.sheet import Sheet, SheetOptions, read_sheet
-from contagio.io.tabular.values import TOTAL, is_date, is_missing, to_seconds
+from contagio.io.tabular.selection import (
+    Selection,
+    column_named,
+    column_names,
+    dates_as_text,
+)
+from contagio.io.tabular.sheet import Sheet, SheetOptions
+from contagio.io.tabular.values import is_missing, shown_day_first, to_seconds
 
 _MOST_FORECAST = 1000
 
@@ -40,11 +55,36 @@ class CountOptions(SheetOptions):
     interval: Positive | Literal["varies"] | None = None
     """For incidence, the time that a count covers; with `varies`, all the time since the row
     before. Default: since the row before, but the usual spacing after a gap."""
+    select: Selection | None = None
+    """Use only the rows with these values, as in {state: Ohio}. A list stands for any of its
+    values."""
+    sum_over: Names | None = None
+    """Add up the rows of each time that differ in these columns, such as [age, sex]."""
+    between: list[Number | str | None] | None = None
+    """Use only the counts from the first of these two times or dates to the second, both included.
+    The epidemic then begins one interval before the first count that is used."""
+    line_list: str | None = None
+    """Each row is a case, and this column has its date. The cases are counted for each day, or
+    for each `interval`."""
 
-    @field_validator("begins", mode="before")
+    @field_validator("begins", "between", mode="before")
     @classmethod
-    def _date_as_text(cls, begins: Any) -> Any:
-        return begins.isoformat() if isinstance(begins, date) else begins
+    def _dates_as_text(cls, given: Any) -> Any:
+        return dates_as_text(given)
+
+    @model_validator(mode="after")
+    def _check_reading(self) -> Self:
+        if self.between is not None and len(self.between) != 2:
+            raise InputError("should be two times: the first and the last to use", "between")
+        if self.line_list is None:
+            return self
+        if needless := self.given("column", "time_column", "sum_over"):
+            raise InputError("has no meaning with line_list; remove one of the two", needless[0])
+        if self.observed == "prevalence":
+            raise InputError("should be incidence, since a line list gives new cases", "observed")
+        if self.interval == "varies":
+            raise InputError("should be a number with line_list, such as 7", "interval")
+        return self
 
 
 @dataclass(frozen=True)
@@ -58,19 +98,22 @@ class Counts:
     notes: list[str]
     days: Floats | None = None
     """Where the data have dates: that of the index cases and of each count, in days since 1970."""
+    start: float = 0.0
+    """Time 0 on the scale of the table's own times, which for dates is days since 1970."""
 
     def dump(self) -> dict[str, Any]:
         return dict(plain(vars(self)))
 
     @classmethod
     def load(cls, data: dict[str, Any]) -> "Counts":
-        arrays: Any = {k: v and np.array(v, float) for k, v in data.items() if k != "notes"}
-        return cls(**arrays, notes=data["notes"])
+        arrays = ("times", "values", "since", "days")
+        own: Any = {k: v and np.array(v, float) if k in arrays else v for k, v in data.items()}
+        return cls(**own)
 
     def first(self, count: int) -> "Counts":
         since = None if self.since is None else self.since[:count]
         days = None if self.days is None else self.days[: count + 1]
-        return Counts(self.times[:count], self.values[:count], since, self.notes, days)
+        return Counts(self.times[:count], self.values[:count], since, self.notes, days, self.start)
 
     def running_to(self, end: float) -> "Counts":
         """Cut off there, or with missing counts at the latest spacing up to it."""
@@ -101,7 +144,7 @@ class Counts:
             np.r_[self.times, self.times[-1] + ahead],
             np.r_[self.values, ahead * np.nan],
         )
-        return Counts(times, values, since, self.notes, days)
+        return Counts(times, values, since, self.notes, days, self.start)
 
     def with_dates(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table with the column `time`, and after it the `date`, if the data have dates."""
@@ -139,44 +182,31 @@ def as_text(data: Any) -> bytes:
     return as_csv(frame)
 
 
-def _find_table(data: bytes, options: CountOptions) -> Sheet:
-    def is_header(row: list[str]) -> bool:
-        is_named = any(map(count_names.names_time, row)) or options.column in row
-        # pandas calls a column without a name 0.
-        return row == ["", "0"] or (len(row) > 1 and is_named and not any(map(is_date, row)))
-
-    sheet = read_sheet(data, options, is_header)
-    totals = [at for at, text in enumerate(sheet.texts(0)) if TOTAL.fullmatch(text)]
-    if len(sheet.rows) > 2 and totals in ([0], [len(sheet.rows) - 1]):
-        sheet = replace(sheet, rows=np.delete(sheet.rows, totals))
-    top, last = sheet.names or sheet.cells.row(sheet.rows[0]), sheet.cells.row(sheet.rows[-1])
-    dates = [sum(map(count_times.is_date_or_period, row)) for row in (top, last)]
-    if dates[0] > 2 and not dates[1]:
-        raise InputError("has dates as its columns. Transpose it, so that each time has a row")
-    return sheet
-
-
 def _column(sheet: Sheet, name: str, key: str) -> int:
-    names = sheet.names or [str(at + 1) for at in range(sheet.width)]
+    names = column_names(sheet)
     # These are the names of a list's or a Series' two columns, whatever else they are called.
     if name not in names and len(names) == 2 and name == ("time", "count")[key == "column"]:
         return int(key == "column")
-    if name not in names:
-        raise unknown("column", name, names, key)
-    if names.count(name) > 1:
-        raise InputError(f"several columns are named '{name}'; rename the others", key)
-    return names.index(name)
+    return column_named(sheet, name, key)
 
 
-def _times(sheet: Sheet, options: CountOptions, counts: int | None) -> Times:
+def _may_be_unix(options: CountOptions) -> bool:
+    """Beside a start that is a number, the times are plain numbers too."""
+    return not isinstance(options.begins, float)
+
+
+def _times(sheet: Sheet, options: CountOptions, counts: int | None, summed: list[int]) -> Times:
     if options.time_column or sheet.width > 1:
-        if options.time_column:
+        if isinstance(sheet, Stacked):
+            column = sheet.width - 2
+        elif options.time_column:
             column = _column(sheet, options.time_column, "time_column")
         else:
-            column = count_times.usual_column(sheet, counts)
+            column = count_times.usual_column(sheet, counts, summed)
         if column == counts:
             raise InputError("is the column of counts too; name another", "time_column")
-        return count_times.read_times(sheet, column, options.interval)
+        read = count_times.read_shared_times if summed else count_times.read_times
+        return read(sheet, column, options.interval, _may_be_unix(options))
     # Counts alone are at the times 1, 2, ...; an empty line among them is a missing count.
     lines = sheet.cells.lines - np.cumsum(sheet.cells.commented)
     own = lines[sheet.rows]
@@ -188,23 +218,6 @@ def _times(sheet: Sheet, options: CountOptions, counts: int | None) -> Times:
             "above it. If those are missing counts, write NA in them; if not, remove them."
         )
     return Times(own - own[0] + 1.0, [], from_zero=True)
-
-
-def _refuse_repeated_times(sheet: Sheet, times: Times, order: Ints) -> None:
-    """As in a table of several regions, or a line list."""
-    repeats = np.flatnonzero(np.diff(times.values[order]) == 0)
-    if not len(repeats):
-        return
-    first = repeats[order[repeats + 1].argmin()]
-    one, other = order[first : first + 2]
-    differing = [at for at in range(sheet.width) if np.ptp(sheet.codes(at)[[one, other]])]
-    how = f"differs in {listing(map(sheet.title, differing))}" if differing else "is the same"
-    sheet.refuse(
-        np.arange(len(order)) == other,
-        times.columns[-1],
-        f"another row has that time: line {sheet.line(one)}, which {how}. Keep the rows of one "
-        f"series, or add up those of each time. {count_columns.LINE_LIST}",
-    )
 
 
 def _given_start(times: Times, options: CountOptions) -> float | None:
@@ -260,52 +273,177 @@ def _warn_of_first_days(sheet: Sheet, times: Times, options: CountOptions) -> No
         )
 
 
-def _in_order(sheet: Sheet, options: CountOptions, whole: bool) -> tuple[Times, Floats, int]:
-    """The times, the counts with NaN where they are missing, and the column of those."""
-    column = _column(sheet, options.column, "column") if options.column else None
-    times = _times(sheet, options, column)
-    order = np.argsort(times.values, kind="stable")
-    _refuse_repeated_times(sheet, times, order)
-    if column is None:
-        column = count_columns.usual_column(sheet, times.columns, options.observed)
-    values = sheet.numbers(column, counts=True)
-    missing = np.array([is_missing(text) for text in sheet.texts(column)])
-    sheet.refuse(~(values >= 0) & ~missing, column, "a count is a number, zero or more, or empty")
+class _Series(NamedTuple):
+    """One count for each time that is used, in the order of time."""
+
+    times: Times
+    values: Floats
+    """NaN where they are missing."""
+    source: str
+    """Where the counts are from, in words."""
+    before: tuple[float, float] | None = None
+    """The time and the count of the last row before `between`; for totals, the last known one."""
+
+
+def _window(sheet: Sheet, times: Times, options: CountOptions) -> Window:
+    if options.between is None:
+        return Window()
+    names = " ".join(count_names.plain_names(sheet)[at] for at in times.columns)
+    day_first = shown_day_first(sheet.cells.texts) if sheet.day_first is None else sheet.day_first
+    return window_of(options.between, times, day_first, names)
+
+
+def _from_line_list(sheet: Sheet, options: CountOptions) -> _Series:
+    column = column_named(sheet, str(options.line_list), "line_list")
+    cases = count_line_lists.times_of_cases(sheet, column, _may_be_unix(options))
+    interval = options.interval if isinstance(options.interval, float) else None
+    window, begins = _window(sheet, cases, options), _given_start(cases, options)
+    times, values = count_line_lists.counted(cases, interval, window, begins)
+    source = f"a line list of {values.sum():,.0f} cases"
+    if options.observed == "incidence":
+        return _Series(times, values, source)
+    earlier = float((window.scale(cases) < window.first).sum())
+    assert times.spans is not None
+    before = (times.values[0] - times.spans[0], earlier) if earlier else None
+    return _Series(times, earlier + values.cumsum(), source, before)
+
+
+def _refuse_values(parts: count_sums.Parts, column: int, used: Array, whole: bool) -> None:
+    sheet, rows = parts.sheet, parts.rows[:, used]
+    values = np.zeros(len(sheet.rows))
+    values[rows[rows >= 0]] = parts.values[:, used][rows >= 0]
+    texts = {code: sheet.cells.texts[code] for code in set(sheet.codes(column)[~(values >= 0)])}
+    blank = [
+        code
+        for code, text in texts.items()
+        if is_missing(text) or (parts.columns and count_sums.SUPPRESSED.fullmatch(text))
+    ]
+    is_wrong = ~(values >= 0) & ~np.isin(sheet.codes(column), blank)
+    sheet.refuse(is_wrong, column, "a count is a number, zero or more, or empty")
     sheet.refuse(whole & (values % 1 > 0), column, "this likelihood needs whole counts")
-    known = order[~missing[order]]
-    count_columns.warn_of_another_kind(sheet, column, values[known], options.observed)
-    if options.observed == "cumulative" and whole:
-        falls = np.isin(np.arange(len(order)), known[1:][np.diff(values[known]) < 0])
-        sheet.refuse(falls, column, "a cumulative count cannot fall")
-    return times.rows(order), values[order], column
 
 
-def read_counts(data: bytes, options: CountOptions, whole: bool) -> Counts:
-    """With `whole`, as a likelihood of counts needs, fractions and falls in a total are refused."""
-    if options.interval and options.observed != "incidence":
-        raise InputError("is used with incidence only; remove it", "interval")
-    sheet = _find_table(data, options)
-    axis, values, column = _in_order(sheet, options, whole)
-    _warn_of_first_days(sheet, axis, options)
+def _refuse_falls(parts: count_sums.Parts, column: int, values: Floats, known: Array) -> None:
+    """Of parts that are added up, the one that falls most is named."""
+    times = np.flatnonzero(known)
+    falls = np.flatnonzero(np.diff(values[times]) < 0)
+    steps = np.nan_to_num(parts.values[:, times[falls + 1]] - parts.values[:, times[falls]])
+    rows = parts.rows[steps.argmin(axis=0), times[falls + 1]]
+    is_fall = np.isin(np.arange(len(parts.sheet.rows)), rows)
+    parts.sheet.refuse(is_fall, column, "a cumulative count cannot fall")
+
+
+def _from_counts(sheet: Sheet, options: CountOptions, whole: bool) -> _Series:
+    column = _column(sheet, options.column, "column") if options.column else None
+    column = sheet.width - 1 if isinstance(sheet, Stacked) else column
+    summed = [column_named(sheet, name, "sum_over") for name in options.sum_over or ()]
+    times = _times(sheet, options, column, summed)
+    if taken := [at for at in summed if at in (column, *times.columns)]:
+        raise InputError(f"{sheet.title(taken[0])} holds the times or the counts", "sum_over")
+    window = _window(sheet, times, options)
+    if not (inside := window.holds(times)).any():
+        raise holds_nothing(window, times)
+    own = replace(sheet, rows=sheet.rows[inside])
+    refuse_repeated_times(own, times.rows(inside), column, summed, options.select)
+    if column is None:
+        labels = [*summed, *(column_named(sheet, name) for name in options.select or ())]
+        column = count_columns.usual_column(sheet, times.columns, labels, options.observed)
+    parts = count_sums.Parts.of(sheet, summed, times, sheet.numbers(column, counts=True))
+    values, used = count_sums.totals(parts, options.observed), window.holds(parts.times)
+    is_total, checked = options.observed == "cumulative", used.copy()
+    earlier = np.flatnonzero(~(np.isnan(values) & is_total)[: used.argmax()])[-1:]
+    if is_total and len(earlier):
+        checked[earlier] = True
+        last = times.values == parts.times.values[earlier]
+        own = replace(sheet, rows=sheet.rows[last])
+        refuse_repeated_times(own, times.rows(last), column, summed, options.select)
+    _refuse_values(parts, column, checked, whole)
+    source = sheet.title(column)
+    if summed:
+        count_sums.refuse_double_counting(parts, column, used, options.select)
+        count_sums.warn_of_missing_parts(parts, values, used)
+        source += f", summed over {' and '.join(map(sheet.title, summed))},"
+    known = ~np.isnan(values)
+    if options.between and not known[used].any():
+        raise InputError(f"holds no count: {sheet.title(column)} is empty there", "between")
+    count_columns.warn_of_another_kind(sheet, column, values[known & checked], options.observed)
+    if is_total and whole:
+        _refuse_falls(parts, column, values, known & checked)
+    before = next(((parts.times.values[at], values[at]) for at in earlier), None)
+    return _Series(parts.times.rows(used), values[used], source, before)
+
+
+def _with_spans(series: _Series, options: CountOptions) -> tuple[Times, Floats, Floats]:
+    """The times and the counts, with any zeros that have no row, and the time that each covers."""
+    axis, values, _, before = series
+    if options.line_list and axis.spans is not None:
+        return axis, values, axis.spans
     spans = count_intervals.spans_of(axis, options.interval, options.observed)
+    is_alone = len(values) == 1 and not options.interval and axis.spans is None
+    if before and (options.interval == "varies" or is_alone):
+        spans = np.r_[axis.values[0] - before[0], spans[1:]]
     if options.observed == "incidence" and not options.interval and axis.columns:
         given = _given_start(axis, options)
         given = 0 if given is None and axis.from_zero else given
         _start(axis, options, spans[0])
-        if sparse := count_intervals.with_zeros(axis, values, given):
+        if sparse := count_intervals.with_zeros(axis, values, None if before else given):
             axis, values = sparse
             spans = count_intervals.spans_of(axis, None, options.observed)
         elif axis.spans is None:
             count_intervals.warn_of_longer_periods(np.diff(axis.values), spans, values)
-    start, kept = _start(axis, options, spans[0]), ~np.isnan(values)
-    times, values, since = axis.values[kept] - start, values[kept], None
+    return axis, values, spans
+
+
+class Reading(NamedTuple):
+    counts: Counts
+    published: Floats
+    """The counts as the table has them, so that cumulative ones are totals."""
+    notes: list[str]
+    """How the file was split into rows and cells."""
+
+
+def read_table(data: bytes, options: CountOptions, whole: bool) -> Reading:
+    """As `read_counts`, with what is only for showing to a user."""
+    if options.interval and options.observed != "incidence":
+        raise InputError("is used with incidence only; remove it", "interval")
+    named = [options.column, options.line_list, *(options.select or ()), *(options.sum_over or ())]
+    sheet = find_table(data, options, list(filter(None, named)), options.select)
+    if isinstance(sheet, Stacked) and (keys := options.given("column", "time_column", "line_list")):
+        raise InputError("has no meaning where the dates are the columns; use select", keys[0])
+    if options.line_list:
+        series = _from_line_list(sheet, options)
+    else:
+        series = _from_counts(sheet, options, whole)
+        _warn_of_first_days(sheet, series.times, options)
+    if options.between:
+        series = series._replace(times=replace(series.times, from_zero=False))
+    axis, values, spans = _with_spans(series, options)
+    kept, is_total = ~np.isnan(values), options.observed == "cumulative"
+    if options.between:
+        axis, values, spans, kept = axis.rows(kept), values[kept], spans[kept], kept[kept]
+    before = series.before if is_total else None
+    start = _start(axis, options, axis.values[0] - before[0] if before else spans[0])
+    times, published = axis.values[kept] - start, values[kept]
+    values, since = published, None
     if options.observed == "incidence":
         since = np.maximum(times - spans[kept], 0)
-    if options.observed == "cumulative":
+    elif before:
+        if times[0] <= 0:
+            raise InputError("should be before the first count", "begins")
+        since, values = (
+            np.r_[max(before[0] - start, 0), times[:-1]],
+            np.diff(values, prepend=before[1]),
+        )
+    elif is_total:
         since, values = np.r_[-np.inf, times[:-1]], np.diff(values, prepend=0)
     when = f"in {' and '.join(map(sheet.title, axis.columns))}" if axis.columns else "1, 2, ..."
     unit = f", counted in {axis.unit}s" if axis.unit else ""
-    notes, days = [f"{options.observed} from {sheet.title(column)} at the times {when}{unit}"], None
+    notes, days = [f"{options.observed} from {series.source} at the times {when}{unit}"], None
     if axis.dates is not None:
         days = np.r_[axis.dates_at(np.array([start])), axis.dates[kept]]
-    return Counts(times, values, since, notes, days)
+    return Reading(Counts(times, values, since, notes, days, start), published, sheet.notes)
+
+
+def read_counts(data: bytes, options: CountOptions, whole: bool) -> Counts:
+    """With `whole`, as a likelihood of counts needs, fractions and falls in a total are refused."""
+    return read_table(data, options, whole).counts

@@ -55,6 +55,17 @@ def serial_dates(numbers: Floats) -> Floats | None:
     return numbers - _SERIAL_OF_EPOCH if inside else None
 
 
+def unix_dates(numbers: Floats) -> Floats | None:
+    """Days since 1970, if all could be Unix times since 1989, in seconds or their thousandths."""
+    # 2024013118 is rather an hour of a day.
+    if compact_dates(numbers // 100) is not None and (numbers % 100 < 24).all():
+        return None
+    for unit in (1, 1e3, 1e6, 1e9):
+        if ((numbers > 6e8 * unit) & (numbers < 2.4e9 * unit)).all():
+            return numbers / unit / DAY
+    return None
+
+
 def month_number(text: str) -> int | None:
     names = [name.lower() for name in calendar.month_name]
     found = [at for at, name in enumerate(names) if len(text) > 2 and name.startswith(text.lower())]

@@ -31,6 +31,8 @@ class Sheet:
     @cached_property
     def _grid(self) -> Ints | None:
         """The codes by row and column, where all rows are adjacent and equally long."""
+        if not len(self.rows):
+            return None
         first, last = self.rows[0], self.rows[-1]
         widths = self.cells.widths[first : last + 1]
         if len(widths) != len(self.rows) or np.ptp(widths) or not np.diff(self.rows).all():
@@ -51,8 +53,8 @@ class Sheet:
         return np.flatnonzero(np.bincount(self.codes(column)))
 
     def texts(self, column: int, most: int | None = None) -> list[str]:
-        rows = (self.cells.row(row) for row in self.rows[:most])
-        return [row[column] if column < len(row) else "" for row in rows]
+        own = self if most is None else replace(self, rows=self.rows[:most])
+        return [self.cells.texts[code] for code in own.codes(column).tolist()]
 
     def line(self, row: int) -> int:
         return int(self.cells.lines[self.rows[row]])
@@ -60,6 +62,9 @@ class Sheet:
     def title(self, column: int) -> str:
         named = self.names and column < len(self.names) and self.names[column]
         return f"'{named}'" if named else f"column {column + 1}"
+
+    def place(self, row: int, column: int) -> str:
+        return f"line {self.line(row)}: {self.title(column)}"
 
     def holds(self, column: int, kind: Callable[[str], bool]) -> bool:
         """Whether most of a column's first values are of a kind."""
@@ -93,7 +98,7 @@ class Sheet:
             row = int(faulty.argmax())
             text = self.cells.texts[self.codes(column)[row]]
             found = f"'{text[:40]}'" if text else "empty"
-            raise InputError(f"line {self.line(row)}: {self.title(column)} is {found}; {wanted}")
+            raise InputError(f"{self.place(row, column)} is {found}; {wanted}")
 
 
 def plain_name(name: str) -> str:

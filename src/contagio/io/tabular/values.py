@@ -140,6 +140,13 @@ def is_date(text: str) -> bool:
     return bool(_to_date(text, True) or _to_date(text, False))
 
 
+def shown_day_first(texts: list[str]) -> bool | None:
+    """Whether dates such as 25/01/2024 have the day first, if they tell and agree."""
+    found = filter(None, map(_DAY_AND_MONTH.fullmatch, texts))
+    orders = {int(each[1]) > 12 for each in found if (int(each[1]) > 12) != (int(each[3]) > 12)}
+    return orders.pop() if len(orders) == 1 else None
+
+
 def is_clock(text: str) -> bool:
     return bool(_CLOCK.fullmatch(text))
 

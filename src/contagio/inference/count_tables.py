@@ -1,0 +1,111 @@
+"""Finding the table in a file of counts, with a row for each count."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from contagio.base.cautions import collecting_warnings, warn
+from contagio.base.errors import InputError
+from contagio.inference import count_names
+from contagio.inference.count_times import is_date_or_period
+from contagio.io.tabular.cells import Cells
+from contagio.io.tabular.selection import Selection, selected
+from contagio.io.tabular.sheet import Sheet, SheetOptions, plain_name, read_sheet
+from contagio.io.tabular.values import TOTAL, is_date
+
+# R turns the name 1/22/20 into X1.22.20.
+_DATE_FROM_R = re.compile(r"X(\d+)\.(\d+)\.(\d+)")
+
+
+class Stacked(Sheet):
+    """A table that had dates as its columns. Its last two columns are the date and the count."""
+
+    def title(self, column: int) -> str:
+        own = {self.width - 2: "the header", self.width - 1: "the columns of dates"}
+        return own.get(column) or super().title(column)
+
+    def place(self, row: int, column: int) -> str:
+        if column != self.width - 1:
+            return super().place(row, column)
+        return f"line {self.line(row)}: '{self.cells.texts[self.codes(column - 1)[row]]}'"
+
+
+def _as_date(name: str) -> str:
+    return "/".join(found.groups()) if (found := _DATE_FROM_R.fullmatch(name)) else name
+
+
+def _dated(row: Sequence[str]) -> list[int]:
+    return [at for at, text in enumerate(row) if is_date_or_period(_as_date(text))]
+
+
+def _with_dates_as_names(sheet: Sheet) -> Sheet | None:
+    """A header of dates looks like a row of data, and may have been taken for one."""
+    first, last = (sheet.cells.row(sheet.rows[at]) for at in (0, -1))
+    if sheet.names and len(_dated(sheet.names)) > 2:
+        return None if len(_dated(last)) > 2 else sheet
+    dates = len(_dated(first))
+    if dates > max(2, len(sheet.names or ())) and len(_dated(last)) < min(dates - 2, 3):
+        return replace(sheet, names=first, rows=sheet.rows[1:], width=max(sheet.width, len(first)))
+    return None
+
+
+# A study reads one file for each point of a sweep.
+@lru_cache(maxsize=2)
+def _parsed(
+    data: bytes, options: SheetOptions, named: tuple[str, ...]
+) -> tuple[Sheet, list[int], list[str]]:
+    """The table, its columns that are named by dates, and the warnings of reading it."""
+
+    def is_header(row: list[str]) -> bool:
+        is_named = any(map(count_names.names_time, row)) or not set(named).isdisjoint(row)
+        # pandas calls a column without a name 0.
+        return row == ["", "0"] or (len(row) > 1 and is_named and not any(map(is_date, row)))
+
+    with collecting_warnings() as warnings:
+        sheet = read_sheet(data, options, is_header)
+    wide = _with_dates_as_names(sheet)
+    return wide or sheet, _dated(wide.names or []) if wide else [], warnings
+
+
+def _stacked(sheet: Sheet, dated: list[int]) -> Stacked:
+    names, texts = sheet.names or [], sheet.cells.texts
+    labels = [at for at in range(len(names)) if at not in dated]
+    columns = [np.repeat(sheet.codes(at), len(dated)) for at in labels]
+    columns.append(np.tile(len(texts) + np.arange(len(dated), dtype=np.int32), len(sheet.rows)))
+    columns.append(np.column_stack([sheet.codes(at) for at in dated]).ravel())
+    count, width = len(columns[-1]), len(columns)
+    cells = Cells(
+        np.column_stack(columns).ravel(),
+        np.arange(count + 1) * width,
+        np.repeat(sheet.cells.lines[sheet.rows], len(dated)),
+        np.zeros(count, bool),
+        [*texts, *(_as_date(names[at]) for at in dated)],
+    )
+    # The corner of the header may say what the dates are.
+    corner = plain_name(names[dated[0] - 1]) if dated[0] else ""
+    is_telling = count_names.PARTS["week"].match(corner) or count_names.names_months(corner)
+    own = [*(names[at] for at in labels), f"{corner} date" if is_telling else "date", "count"]
+    notes = [*sheet.notes, "dates as columns"]
+    marks = sheet.delimiter, sheet.day_first, notes, sheet.decimal
+    return Stacked(cells, np.arange(count), own, width, *marks)
+
+
+def find_table(
+    data: bytes, options: SheetOptions, named: Sequence[str], select: Selection | None = None
+) -> Sheet:
+    """`named` are columns that the user has named, by which the header is known."""
+    reading = SheetOptions(**{key: getattr(options, key) for key in SheetOptions.model_fields})
+    sheet, dated, warnings = _parsed(data, reading, tuple(named))
+    warn(*warnings)
+    if not len(sheet.rows):
+        raise InputError("the file holds a header and no data")
+    sheet = selected(sheet, select)
+    totals = [code for code in sheet.distinct(0) if TOTAL.fullmatch(sheet.cells.texts[code])]
+    rows = np.flatnonzero(np.isin(sheet.codes(0), totals)).tolist()
+    if len(sheet.rows) > 2 and rows in ([0], [len(sheet.rows) - 1]):
+        notes = [*sheet.notes, f"the total on line {sheet.line(rows[0])} is left out"]
+        sheet = replace(sheet, rows=np.delete(sheet.rows, rows), notes=notes)
+    return _stacked(sheet, dated) if dated else sheet
