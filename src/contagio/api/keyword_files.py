@@ -15,6 +15,7 @@ from contagio.base.options import Options
 from contagio.inference.calibration.rounds import Calibration
 from contagio.inference.calibration.target import Scoring
 from contagio.inference.count_model import Observation
+from contagio.inference.count_options import CountOptions
 from contagio.inference.estimates import Search
 from contagio.inference.sensitivity import Sensitivity
 from contagio.io.readers.options import ReadOptions
@@ -76,6 +77,7 @@ def _forms() -> dict[str, list[_Form]]:
             _Form(list(generators.values()), "Network"),
         ],
         "read_network": [_Form([ReadOptions], "Network")],
+        "read_counts": [_Form([CountOptions], "DataFrame")],
         "randomise": [_Form([Randomisation], "Network")],
         "simulate": [
             *(_Form([kind], _OUTCOMES[name], ("model", name)) for name, kind in models.items()),
@@ -95,6 +97,7 @@ def _groups() -> dict[str, dict[str, Kinds]]:
     return {
         "generate": {f"of {name}": [kind] for name, kind in GENERATORS.built_in.items()},
         "read_network": {"for reading": [ReadOptions]},
+        "read_counts": {"for reading": [CountOptions]},
         "randomise": {"of the null model": [Randomisation]},
         "simulate": {"of compartment models": [Compartments]}
         | {f"of {name}": [process_kind(name)] for name in PROCESSES.built_in},

@@ -2,8 +2,6 @@
 
 import atexit
 import gc
-import json
-import math
 import os
 import shlex
 import sys
@@ -16,9 +14,8 @@ import typer
 
 import contagio
 from contagio.base.atomic import in_words
-from contagio.base.cautions import collecting_warnings, warn
 from contagio.base.errors import InputError
-from contagio.cli.reading_options import with_reading_options
+from contagio.cli.reading_options import with_counting_options, with_reading_options
 
 app = typer.Typer(
     help="Reproducible studies of what spreads on contact networks.",
@@ -190,39 +187,21 @@ def check(
 
 
 @app.command()
+@with_counting_options
 @with_reading_options
 def describe(
     file: Path,
     reading: dict[str, Any],
+    counting: dict[str, Any],
     measures: Annotated[
         str, typer.Option(help="Costly measures to add, as path_length,non_backtracking.")
     ] = "",
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")] = False,
 ) -> None:
-    """Measure the network in a file, and say how the file was understood."""
-    from contagio.io.reading import read_network
-    from contagio.report.wording import number
-    from contagio.topology.description import describe as describe_network
+    """Say how a file was understood, and measure the network or the counts in it."""
+    from contagio.cli.describing import describe_file
 
-    with collecting_warnings() as cautions:
-        network = read_network(file, **reading)
-    measured = describe_network(
-        network, measures=[name.strip() for name in measures.split(",") if name.strip()]
-    )
-    for note in network.notes:
-        if note not in cautions:
-            print(note, file=sys.stderr if as_json else sys.stdout, flush=True)
-    warn(*cautions)
-    if as_json:
-        print(
-            json.dumps({k: v if math.isfinite(v) else None for k, v in measured.items()}, indent=1)
-        )
-    else:
-        print(
-            "",
-            *(f"{name:<28}{number(value) or 'undefined':>12}" for name, value in measured.items()),
-            sep="\n",
-        )
+    describe_file(file, reading, counting, measures, as_json)
 
 
 @app.command()

@@ -1,13 +1,16 @@
-"""The options for reading a network's file, which several commands take."""
+"""The options for reading a file with a network or with counts."""
 
 import inspect
+import re
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Annotated, Any
 
 import typer
 
 from contagio.base.errors import InputError
+
+Command = Callable[..., None]
 
 
 def _mapping_or_text(text: str | None, key: str) -> Any:
@@ -73,16 +76,74 @@ def _options(
     }
 
 
-def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Typer sees these options, and the command gets them all as `reading`."""
-    own, shared = (inspect.signature(each).parameters for each in (command, _options))
+def _selection(texts: list[str]) -> dict[str, Any]:
+    select: dict[str, Any] = {}
+    for text in texts:
+        if isinstance(given := _mapping_or_text(text, "select"), dict):
+            select |= given
+        elif "=" in text:
+            column, _, value = text.partition("=")
+            earlier = select.get(column.strip(), [])
+            values = [*(earlier if isinstance(earlier, list) else [earlier]), value]
+            select[column.strip()] = values if len(values) > 1 else value
+        else:
+            raise InputError("write it as state=Ohio, or as '{state: Ohio}'", "select")
+    return select
+
+
+def _items(text: str) -> list[str]:
+    return [each.strip().strip("\"'") for each in text.strip("[] ").split(",")]
+
+
+def _counting_options(
+    observed: Annotated[
+        str | None, typer.Option(help="For counts: incidence, prevalence or cumulative.")
+    ] = None,
+    column: Annotated[str | None, typer.Option(help="The column of counts.")] = None,
+    time_column: Annotated[str | None, typer.Option(help="The column of their times.")] = None,
+    select: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="The rows of counts to use. It may be repeated."),
+    ] = None,
+    sum_over: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMNS", help="Add up the rows that differ in these, as age,sex."),
+    ] = None,
+    between: Annotated[
+        str | None,
+        typer.Option(metavar="FIRST,LAST", help="The times to use, as 2020-03-01,2020-05-31."),
+    ] = None,
+    line_list: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="Each row is a case, and this column has its date."),
+    ] = None,
+    interval: Annotated[
+        str | None, typer.Option(help="The time that a count covers, or varies.")
+    ] = None,
+    begins: Annotated[str | None, typer.Option(help="The time or date of the index cases.")] = None,
+) -> dict[str, Any]:
+    return locals() | {
+        "select": _selection(select) if select else None,
+        "sum_over": _items(",".join(sum_over)) if sum_over else None,
+        "between": None if between is None else [each or None for each in _items(between)],
+        "begins": float(begins) if begins and re.fullmatch(r"-?\d+(\.\d*)?", begins) else begins,
+    }
+
+
+def _with_options(name: str, options: Callable[..., Any], command: Command) -> Command:
+    """Typer sees the parameters of `options`, and the command gets their result as `name`."""
+    own, shared = (inspect.signature(each).parameters for each in (command, options))
 
     @wraps(command)
     def call(**given: Any) -> None:
-        reading = _options(**{key: given.pop(key) for key in shared})
-        command(reading=reading, **given)
+        gathered = options(**{key: given.pop(key) for key in shared})
+        command(**{name: gathered}, **given)
 
-    parameters = [*(each for key, each in own.items() if key != "reading"), *shared.values()]
+    parameters = [*(each for key, each in own.items() if key != name), *shared.values()]
     call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     call.__annotations__ = {each.name: each.annotation for each in parameters}
     return call
+
+
+with_reading_options = partial(_with_options, "reading", _options)
+with_counting_options = partial(_with_options, "counting", _counting_options)

@@ -40,7 +40,7 @@ _NO_COUNT = re.compile(
 )
 _CODE = re.compile(r"^id|id$|code|fips|iso\d?$|zip|key$")
 _COUNTED = re.compile(
-    r"case|casos|casi|count(?!r|y|ies)|death|infect|incidence|prevalence|admission|hospital|positiv"
+    r"cases|casecount|casos|casi|count(?!r|y|ies)|death|infect|incidence|prevalence|admission|hospital|positiv"
     r"|confirmed|recovered|anzahl|f[aä]ll|value|^n$|^ill$"
 )
 

@@ -7,11 +7,11 @@ import numpy as np
 from contagio.base.errors import listing
 from contagio.inference import count_names
 from contagio.inference.count_columns import line_list_advice
-from contagio.inference.count_tables import Stacked
 from contagio.inference.count_times import Times
 from contagio.io.tabular import selection
 from contagio.io.tabular.selection import Selection, as_yaml, groups_of
 from contagio.io.tabular.sheet import Sheet
+from contagio.io.tabular.stacking import Stacked
 from contagio.io.tabular.values import is_missing, is_number
 
 
@@ -61,7 +61,7 @@ def refuse_repeated_times(
         )
     elif not lists_cases:
         advice.append("Keep one row for each time")
-    if counts is None and not summed and not any(map(count_names.names_counts, plain)):
+    if counts is None and not summed and not any(map(count_names.hints_at_counts, plain)):
         advice.append(line_list_advice(sheet, times.columns[-1]))
     advice = advice or [line_list_advice(sheet, times.columns[-1])]
     sheet.refuse(

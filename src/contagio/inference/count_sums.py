@@ -24,6 +24,8 @@ _ALL = re.compile(
     r"|world|global|totale|todos|tous|alle|(ins)?gesamt|persons|00?\+",
     re.I,
 )
+# These are totals beside their regions, but parts beside other countries.
+_NATION = re.compile(r"usa?|united states|uk|united kingdom|eu(/eea)?", re.I)
 _AGES = re.compile(r"age|edad|alter|âge|idade|band|group")
 _MOST_CELLS = 20_000_000
 # Counts up to the first of these may well be 0 at the next time, and those over the second hardly.
@@ -135,7 +137,7 @@ def _twice(sheet: Sheet, column: int, total: str, select: Selection | None) -> s
     rest = [label for label in labels_in(sheet, column).values() if label != total]
     return (
         f"Use it alone, with {_keep(sheet, column, [total], select)}, or list the parts, as in "
-        f"{_keep(sheet, column, rest, select)}"
+        f"{_keep(sheet, column, sorted(rest), select)}"
     )
 
 
@@ -161,25 +163,31 @@ def _refuse_overlapping_bands(sheet: Sheet, column: int) -> None:
 
 
 def _seeming_total(parts: Parts, column: int, used: Array) -> tuple[str, bool] | None:
-    """A label whose counts are those of a finer division over again, and whether exactly so."""
+    """A label whose counts are those of a finer division over again, and whether that is sure."""
     codes, level = np.unique(parts.sheet.codes(column)[parts.rows.max(axis=1)], return_inverse=True)
-    sums = np.zeros((len(codes), used.sum()))
-    np.add.at(sums, level, np.nan_to_num(parts.values[:, used]))
+    sums, values = np.zeros((len(codes), used.sum())), np.nan_to_num(parts.values[:, used])
+    np.add.at(sums, level, values)
     sizes, largest = np.bincount(level), np.argsort(-sums.sum(axis=1), kind="stable")[:6]
-    pairs = [(at, sums.sum(axis=0) - sums[at], sizes.sum() - sizes[at]) for at in largest[:2]]
+    pairs = [(at, level != at) for at in largest[:2]]
     for pair in combinations(largest, 2):
         coarse, fine = sorted(pair, key=sizes.__getitem__)
-        pairs.append((coarse, sums[fine], sizes[fine] * (sizes[fine] >= 2 * sizes[coarse])))
-    for at, rest, size in pairs:
-        own, both = sums[at], (sums[at] > 0) & (rest > 0)
-        if size <= sizes[at] or both.sum() < 2 or own[both].sum() < 20:
+        pairs += [(coarse, level == fine)] * bool(sizes[fine] >= 2 * sizes[coarse])
+    for at, others in pairs:
+        own, rest, label = sums[at], values[others].sum(axis=0), parts.sheet.cells.texts[codes[at]]
+        both = (own > 0) & (rest > 0)
+        if others.sum() <= sizes[at] or not both.any():
             continue
         excess = (own - rest)[both]
-        is_exact = (excess == 0).mean() >= 0.9
         # A total may also hold cases whose part is suppressed or not recorded.
-        is_near = (excess >= 0).all() and both.sum() >= 4 and excess.sum() <= 0.1 * own.sum()
-        if is_exact or is_near or (own.sum() > 1000 and np.abs(excess).sum() <= 0.01 * own.sum()):
-            return parts.sheet.cells.texts[codes[at]], bool(is_exact)
+        is_near = np.abs(excess).sum() <= 0.1 * own.sum()
+        is_telling = both.sum() >= 2 and own[both].sum() >= 20
+        if (is_telling and (excess == 0).mean() >= 0.9) or (is_near and _NATION.fullmatch(label)):
+            return label, True
+        # Women may be about as many as men and those of unknown sex together.
+        is_divided = values[others].sum(axis=1).max() < 0.8 * rest.sum()
+        is_steady = (excess >= 0).all() or np.abs(excess).sum() <= 0.01 * own.sum()
+        if is_near and is_telling and is_divided and is_steady and both.sum() >= 4:
+            return label, False
     return None
 
 
@@ -201,10 +209,10 @@ def refuse_double_counting(
     others = label_columns(sheet, [*parts.columns, *parts.times.columns, counts])
     for column in (*parts.columns, *others):
         if found := _seeming_total(parts, column, used):
-            label, is_exact = found
+            label, is_sure = found
             cause = f"'{label}' in {sheet.title(column)} seems to be the total of other rows"
             advice = _twice(sheet, column, label, select)
-            if is_exact and column_names(sheet)[column] not in (select or {}):
+            if is_sure and column_names(sheet)[column] not in (select or {}):
                 raise InputError(f"would count cases twice, since {cause}. {advice}", "sum_over")
             warn(f"The sums may count cases twice, since {cause}. {advice}.")
             return

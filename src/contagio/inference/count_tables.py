@@ -11,26 +11,13 @@ from contagio.base.cautions import collecting_warnings, warn
 from contagio.base.errors import InputError
 from contagio.inference import count_names
 from contagio.inference.count_times import is_date_or_period
-from contagio.io.tabular.cells import Cells
 from contagio.io.tabular.selection import Selection, selected
 from contagio.io.tabular.sheet import Sheet, SheetOptions, plain_name, read_sheet
+from contagio.io.tabular.stacking import Stacked, stacked
 from contagio.io.tabular.values import TOTAL, is_date
 
 # R turns the name 1/22/20 into X1.22.20.
 _DATE_FROM_R = re.compile(r"X(\d+)\.(\d+)\.(\d+)")
-
-
-class Stacked(Sheet):
-    """A table that had dates as its columns. Its last two columns are the date and the count."""
-
-    def title(self, column: int) -> str:
-        own = {self.width - 2: "the header", self.width - 1: "the columns of dates"}
-        return own.get(column) or super().title(column)
-
-    def place(self, row: int, column: int) -> str:
-        if column != self.width - 1:
-            return super().place(row, column)
-        return f"line {self.line(row)}: '{self.cells.texts[self.codes(column - 1)[row]]}'"
 
 
 def _as_date(name: str) -> str:
@@ -71,26 +58,11 @@ def _parsed(
 
 
 def _stacked(sheet: Sheet, dated: list[int]) -> Stacked:
-    names, texts = sheet.names or [], sheet.cells.texts
-    labels = [at for at in range(len(names)) if at not in dated]
-    columns = [np.repeat(sheet.codes(at), len(dated)) for at in labels]
-    columns.append(np.tile(len(texts) + np.arange(len(dated), dtype=np.int32), len(sheet.rows)))
-    columns.append(np.column_stack([sheet.codes(at) for at in dated]).ravel())
-    count, width = len(columns[-1]), len(columns)
-    cells = Cells(
-        np.column_stack(columns).ravel(),
-        np.arange(count + 1) * width,
-        np.repeat(sheet.cells.lines[sheet.rows], len(dated)),
-        np.zeros(count, bool),
-        [*texts, *(_as_date(names[at]) for at in dated)],
-    )
-    # The corner of the header may say what the dates are.
-    corner = plain_name(names[dated[0] - 1]) if dated[0] else ""
-    is_telling = count_names.PARTS["week"].match(corner) or count_names.names_months(corner)
-    own = [*(names[at] for at in labels), f"{corner} date" if is_telling else "date", "count"]
-    notes = [*sheet.notes, "dates as columns"]
-    marks = sheet.delimiter, sheet.day_first, notes, sheet.decimal
-    return Stacked(cells, np.arange(count), own, width, *marks)
+    names = sheet.names or []
+    # The cell before the dates may say whose weeks they are.
+    is_cdc = dated[0] and re.search("mmwr|epiweek", plain_name(names[dated[0] - 1]))
+    columns = {at: _as_date(names[at]) for at in dated}
+    return stacked(sheet, columns, "MMWR week" if is_cdc else "date", "count")
 
 
 def find_table(

@@ -70,6 +70,24 @@ def age_column(sheet: Sheet) -> int:
     return next(filter(is_banded, [*named, *others]), (named or others or [0])[0])
 
 
+def named_by_ages(sheet: Sheet) -> dict[int, str]:
+    """The columns with names such as age0 or 5-9, where the table has one for each age."""
+    names = dict(enumerate(sheet.names or []))
+    bands = {
+        at: band
+        for at, name in names.items()
+        if (band := age_band(name)) and (not band.is_bare or is_age(name) or is_number(name))
+    }
+    # Other tables have their ages in a column, which has that name or comes first.
+    has_rows_of_ages = any(is_age(name) for at, name in names.items() if at not in bands) or (
+        all(band.is_bare and is_number(names[at]) for at, band in bands.items())
+        and sheet.holds(0, lambda text: bool(age_band(text)))
+    )
+    if len(bands) < 2 or has_rows_of_ages or min(band.first for band in bands.values()):
+        return {}
+    return {at: names[at] for at in bands}
+
+
 def value_columns(
     sheet: Sheet, others: list[int], column: str | None
 ) -> dict[int | None, list[int]]:

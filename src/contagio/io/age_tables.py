@@ -11,7 +11,7 @@ import numpy as np
 
 from contagio.base.arrays import Array, Floats
 from contagio.base.cautions import warn
-from contagio.base.errors import InputError, under
+from contagio.base.errors import InputError, listing, under
 from contagio.io import age_columns
 from contagio.io.age_labels import (
     Band,
@@ -21,12 +21,15 @@ from contagio.io.age_labels import (
     names_years,
     require_adjoining,
 )
+from contagio.io.tabular.selection import Selection, groups_of, select_for, selected, telling_apart
 from contagio.io.tabular.sheet import Sheet, SheetOptions, plain_name, read_sheet
+from contagio.io.tabular.stacking import Stacked, stacked
 from contagio.io.tabular.values import TOTAL, is_number
 from contagio.networks.age_bands import AgeBands, lower_ends, may_number_bands
 
 # A table that starts below this age, and not at 0, has more likely lost its first rows.
 _YOUNGEST_ADULTS = 15
+_PEOPLE = "people of that age"
 
 
 class TableFile(SheetOptions):
@@ -41,6 +44,8 @@ class AgesFile(TableFile):
 
     column: str | None = None
     """The column of people. Default: the only one, the total, or men and women together."""
+    select: Selection | None = None
+    """Use only the rows with these values, as in {country: Spain, year: 2020}."""
     age_bands: AgeBands | None = None
     """Where the rows are only numbered: the bands' width in years, or their lower ends. The last
     band has no upper end, unless the width is 1."""
@@ -101,6 +106,9 @@ def read_age_bands(data: bytes, options: AgesFile) -> dict[str, float]:
     """The people in each band, such as 5-9 or 85+."""
     table = _read_table(data, options, options.column, adds_people=True)
     if any(len(each) > 1 for each in table.values.values()):
+        if (dated := age_columns.year_column(table.sheet)) is not None:
+            pick = select_for(table.sheet, [dated], options.select)
+            raise InputError(f"has several calendar years; keep one, as with {pick}")
         raise InputError("has several calendar years; keep one, or name its column with column")
     firsts, oldest = sorted(table.values), max(table.bands, key=lambda band: band.first)
     people = [next(iter(table.values[first].values())) for first in firsts]
@@ -156,9 +164,37 @@ def _find_table(data: bytes, options: SheetOptions) -> Sheet:
     return sheet
 
 
+def _with_rows_of_ages(sheet: Sheet, select: Selection | None) -> Sheet:
+    """The selected rows. A table with a column for each age gets a row for each."""
+    top = sheet.cells.row(sheet.rows[0])
+    headed = sheet
+    if not sheet.names and len(sheet.rows) > 1 and top[0] and not age_band(top[0]):
+        headed = replace(sheet, names=top, rows=sheet.rows[1:])
+    if not (aged := age_columns.named_by_ages(headed)):
+        return selected(sheet, select)
+    return stacked(selected(headed, select), aged, "age", _PEOPLE)
+
+
+def _refuse_several_places(sheet: Sheet, keys: list[int], select: Selection | None) -> None:
+    """`keys` are the columns of ages, years and sexes."""
+    others = [at for at in range(len(sheet.names or ())) if at not in keys]
+    labels = [at for at in others if not sheet.holds(at, is_number)]
+    labels += [at for at in others if re.search(r"code|fips|id\b", sheet.title(at), re.I)]
+    if apart := telling_apart(sheet, groups_of(*map(sheet.codes, keys)), labels):
+        raise InputError(
+            f"holds several populations, whose rows differ in {listing(map(sheet.title, apart))}. "
+            f"Pick one, as with {select_for(sheet, apart, select)}"
+        )
+
+
 def _read_table(data: bytes, options: SheetOptions, column: Any, *, adds_people: bool) -> _Table:
     """If it `adds_people`, the values are counts, so that those of men and women add up."""
-    sheet = _find_table(data, options)
+    sheet, select = _find_table(data, options), getattr(options, "select", None)
+    sheet = _with_rows_of_ages(sheet, select) if adds_people else sheet
+    if isinstance(sheet, Stacked):
+        if column is not None:
+            raise InputError("has no meaning where the ages are the columns; use select", "column")
+        column = _PEOPLE
     aged, dated = age_columns.age_column(sheet), age_columns.year_column(sheet)
     sexed = age_columns.sex_column(sheet) if adds_people else None
     if names_other_unit(sheet.title(aged)):
@@ -182,8 +218,10 @@ def _read_table(data: bytes, options: SheetOptions, column: Any, *, adds_people:
     others = [
         at
         for at in range(age_columns.has_row_names(sheet), sheet.width)
-        if at not in (aged, dated, sexed)
+        if at not in (aged, dated, sexed) and sheet.title(at)[1:-1] not in (select or ())
     ]
+    if adds_people and len({(labels[r], years[r], sexes[r]) for r in bands}) < len(bands):
+        _refuse_several_places(sheet, [at for at in (aged, dated, sexed) if at is not None], select)
     if adds_people and (column is not None or not any(sheet.holds(at, is_number) for at in others)):
         sheet = _without_per_cent_signs(sheet)
     values: dict[int, dict[int | None, float]] = {}

@@ -73,6 +73,14 @@ def _read(data: bytes, options: ReadOptions) -> Network:
     return noted(cast(RowFormat, FORMATS[name]).read(text, options), *packing)
 
 
+def is_graph_file(data: bytes, member: str | None) -> bool:
+    """Whether it bears the marks of a format other than a table. A damaged file counts as one."""
+    try:
+        return _marked_format(unpack(data, member)[0]) is not None
+    except InputError:
+        return True
+
+
 def _marked_format(data: bytes) -> str | None:
     if is_workbook(data) or is_parquet(data):
         return None

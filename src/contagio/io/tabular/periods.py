@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from itertools import takewhile
 
 import numpy as np
 
@@ -77,7 +78,8 @@ def _period(text: str) -> tuple[str, Period] | None:
         for form in forms:
             if found := re.fullmatch(form, text, re.IGNORECASE):
                 return unit, (int(found["year"]), int(found["n"]))
-    for pattern in _MONTH_PATTERNS:
+    may_name_month = re.search(r"\d\d", text) and any(map(str.isalpha, text))
+    for pattern in _MONTH_PATTERNS if may_name_month else ():
         with suppress(ValueError):
             month = datetime.strptime(text, pattern)
             return "month", (month.year, month.month)
@@ -90,7 +92,7 @@ def is_period(text: str) -> bool:
 
 def periods_in(texts: Sequence[str], name: str) -> tuple[str, list[Period]] | None:
     """Their unit, and each one's year and number. Bare numbers go by the column's name or size."""
-    found = [period for text in texts if (period := _period(text))]
+    found = list(filter(None, takewhile(bool, map(_period, texts))))
     if len(found) < len(texts) or len({unit for unit, _ in found}) != 1:
         return None
     unit, periods = found[0][0], [period for _, period in found]

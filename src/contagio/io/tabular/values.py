@@ -22,6 +22,7 @@ _NAMED_MONTHS = (
     *("%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%b %d %Y", "%B %d %Y"),
     *("%d-%b-%Y", "%d-%b-%y", "%d%b%Y"),
 )
+_LETTER = re.compile(r"[^\W\d]")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]{0,3}day)?,? ", re.IGNORECASE)
 
 
@@ -127,7 +128,7 @@ def _to_date(text: str, day_first: bool) -> datetime | None:
         return None
     clock = _CLOCK.search(text)
     date, rest = (text[: clock.start()], text[clock.start() :]) if clock else (text, "")
-    for pattern in _NAMED_MONTHS if re.search(r"\d\d", date) else ():
+    for pattern in _NAMED_MONTHS if re.search(r"\d\d", date) and _LETTER.search(date) else ():
         try:
             named = datetime.strptime(_WEEKDAY.sub("", date).rstrip(", "), pattern)
             return _moment(named.year, named.month, named.day, rest)
