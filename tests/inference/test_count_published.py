@@ -250,7 +250,7 @@ def test_only_rows_in_the_window_are_checked():
     assert read(text, between=[4, 6]).values.tolist() == [40, 55, 70]
     assert read(text, "cumulative", between=[5, 6]).values.tolist() == [15, 15]
     with pytest.raises(InputError, match="'lost'"):
-        read(text, "cumulative", between=[4, 6])
+        read(text, between=[3, 6])
     with pytest.warns(ContagioWarning, match="fall"), pytest.raises(InputError, match="line 8"):
         read(text.removesuffix(" / 7,61"), "cumulative", between=[5, 7])
 

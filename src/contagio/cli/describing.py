@@ -90,7 +90,8 @@ def describe_file(
         verdict = holds_counts(data, SheetOptions.parse(shared))
     if verdict == "yes" and not of_network:
         try:
-            return _describe_counts(data, shared | counting, as_json)
+            _describe_counts(data, shared | counting, as_json)
+            return
         except InputError as error:
             problem = f"{file}, read as a table of counts: {_sentence(error)}"
             advice = "" if counting else f" {_FOR_A_NETWORK}"
@@ -102,7 +103,8 @@ def describe_file(
         if verdict == "no" or of_network:
             raise
         try:
-            return _describe_counts(data, shared, as_json)
+            _describe_counts(data, shared, as_json)
+            return
         except InputError as other:
             problem = f"{_sentence(error)} It may be a table of counts, but read as one: {other}"
             raise InputError(problem, *error.path) from None
