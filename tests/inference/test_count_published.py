@@ -143,7 +143,14 @@ def test_dates_as_columns():
     assert china.values.cumsum().tolist() == [445, 453, 564, 800]
     assert dates(china)[1] == "2020-01-22"
     from_r = re.sub(r"1/(\d+)/20", r"X1.\1.20", PROVINCES)
-    for text in (PROVINCES, from_r, f"Confirmed cases / {PROVINCES}"):
+    serial = re.sub(r"1/(\d+)/20", lambda day: str(43830 + int(day[1])), PROVINCES)
+    for text in (
+        PROVINCES,
+        from_r,
+        serial,
+        PROVINCES.replace("Country/Region", "COUNTRY/REGION"),
+        f"Confirmed cases / {PROVINCES}",
+    ):
         korea = read(text, "cumulative", select={"Country/Region": "Korea, South"})
         assert (korea.values.tolist(), dates(korea)[-1]) == ([1, 0, 1, 3], "2020-01-25")
     with pytest.raises(InputError, match="line 3: '1/24/20' is '-15'"):
@@ -347,6 +354,15 @@ def test_a_line_list_may_have_other_times(times, expected, last):
     assert (counts.values.tolist(), counts.times[-1]) == (expected, last)
 
 
+def test_a_table_of_counts_is_no_line_list():
+    with pytest.warns(ContagioWarning, match="'cases' seems to hold counts"):
+        read(STATES, line_list="date")
+
+
+def test_a_line_list_may_be_a_single_column():
+    assert read("onset / 2024-05-02 / 2024-05-04", line_list="onset").values.tolist() == [1, 0, 1]
+
+
 def test_other_dates_of_a_case_do_not_move_it():
     text = "symptom_start,symptom_end / 2024-05-02,2024-05-09 / 2024-05-06,2024-05-12"
     assert dates(read(text, line_list="symptom_start"))[1::4] == ["2024-05-02", "2024-05-06"]
@@ -356,6 +372,8 @@ def test_other_dates_of_a_case_do_not_move_it():
     ("more", "keys", "message"),
     [
         (" / 6,,well / 7,unknown,well", {}, "leave out 2 of 7 cases.*line 7"),
+        (" / 5,2024-05-05 09:00,died", {}, "1 rows repeat a label in 'id'"),
+        (" / 6,2024-05-06,Died.", {"select": {"outcome": "died"}}, r"list both: \[died, Died.\]"),
         (" / 6,2014-05-03,well", {}, "no case between 2014-05-03 and 2024-05-02"),
         ("", {"between": ["2024-05-01", "2024-12-31"]}, "after the last case, at 2024-05-11"),
     ],

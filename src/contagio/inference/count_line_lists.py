@@ -23,6 +23,25 @@ _UNKNOWN = re.compile(r"nat|unk(nown)?|missing|pending|not (known|available|repo
 _TIME_ZONE = re.compile(r"(?<=:\d\d)(\.\d+)? ?(Z|[+-]\d\d:?\d\d)$")
 
 
+def warn_of_other_rows(sheet: Sheet) -> None:
+    """Rows that stand for several cases, or several rows for one."""
+    for at, name in enumerate(count_names.plain_names(sheet)):
+        if count_names.names_counts(name) and (numbers := sheet.numbers(at)).max() > 1:
+            # A column `cases` may simply number them.
+            if len(set(numbers)) < len(numbers) or np.ptp(numbers) > len(numbers):
+                warn(
+                    f"Each row is counted as one case, though {sheet.title(at)} seems to hold "
+                    "counts. If it does, remove `line_list`."
+                )
+        elif count_names.names_cases(name):
+            known = [text for text in sheet.texts(at) if not is_missing(text)]
+            if 0 < (repeats := len(known) - len(set(known))) <= len(known) / 2:
+                warn(
+                    f"Some cases may be counted twice, since {repeats:,} rows repeat a label in "
+                    f"{sheet.title(at)}. Keep one row for each case."
+                )
+
+
 def times_of_cases(sheet: Sheet, column: int, unix: bool) -> Times:
     """Of those that have one. A case belongs to the day that its own clock showed."""
     labels = labels_in(sheet, column)

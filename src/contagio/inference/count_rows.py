@@ -129,6 +129,7 @@ def _window(sheet: Sheet, times: Times, options: CountOptions) -> Window:
 
 def _from_line_list(sheet: Sheet, options: CountOptions) -> Series:
     column = column_named(sheet, str(options.line_list), "line_list")
+    count_line_lists.warn_of_other_rows(sheet)
     cases = count_line_lists.times_of_cases(sheet, column, _may_be_unix(options))
     interval = options.interval if isinstance(options.interval, float) else None
     window, begins = _window(sheet, cases, options), given_start(cases, options)

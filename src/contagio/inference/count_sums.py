@@ -14,7 +14,14 @@ from contagio.inference.count_series import label_columns
 from contagio.inference.count_times import Times
 from contagio.inference.count_window import as_shown
 from contagio.io.age_labels import age_band
-from contagio.io.tabular.selection import Selection, as_yaml, column_names, groups_of, labels_in
+from contagio.io.tabular.selection import (
+    Selection,
+    as_yaml,
+    column_named,
+    column_names,
+    groups_of,
+    labels_in,
+)
 from contagio.io.tabular.sheet import Sheet
 from contagio.io.tabular.values import TOTAL
 
@@ -212,7 +219,7 @@ def refuse_double_counting(
             label, is_sure = found
             cause = f"'{label}' in {sheet.title(column)} seems to be the total of other rows"
             advice = _twice(sheet, column, label, select)
-            if is_sure and column_names(sheet)[column] not in (select or {}):
+            if is_sure and column not in (column_named(sheet, name) for name in select or ()):
                 raise InputError(f"would count cases twice, since {cause}. {advice}", "sum_over")
             warn(f"The sums may count cases twice, since {cause}. {advice}.")
             return

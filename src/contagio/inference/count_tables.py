@@ -10,7 +10,7 @@ import numpy as np
 from contagio.base.cautions import collecting_warnings, warn
 from contagio.base.errors import InputError
 from contagio.inference import count_names
-from contagio.inference.count_times import is_date_or_period
+from contagio.inference.count_times import as_dates, is_date_or_period
 from contagio.io.tabular.selection import Selection, selected
 from contagio.io.tabular.sheet import Sheet, SheetOptions, plain_name, read_sheet
 from contagio.io.tabular.stacking import Stacked, stacked
@@ -28,12 +28,24 @@ def _dated(row: Sequence[str]) -> list[int]:
     return [at for at, text in enumerate(row) if is_date_or_period(_as_date(text))]
 
 
+def _numbered_days(row: Sequence[str]) -> list[int]:
+    """Names such as 20240131, or a spreadsheet's serial numbers, at even steps after a label."""
+    numbered = [at for at, text in enumerate(row) if text.isdecimal()]
+    if len(numbered) < 4 or not numbered[0] or _dated(row) or any(map(count_names.names_time, row)):
+        return []
+    days = as_dates(np.array([float(row[at]) for at in numbered]))
+    is_even = days is not None and not np.ptp(np.diff(days)) and abs(days[1] - days[0]) in (1, 7)
+    return numbered if is_even else []
+
+
 def _with_dates_as_names(sheet: Sheet) -> Sheet | None:
     """A header of dates looks like a row of data, and may have been taken for one."""
     first, last = (sheet.cells.row(sheet.rows[at]) for at in (0, -1))
     if sheet.names and len(_dated(sheet.names)) > 2:
         return None if len(_dated(last)) > 2 else sheet
-    dates = len(_dated(first))
+    if sheet.names and _numbered_days(sheet.names):
+        return sheet
+    dates = len(_dated(first) or _numbered_days(first))
     if dates > max(2, len(sheet.names or ())) and len(_dated(last)) < min(dates - 2, 3):
         return replace(sheet, names=first, rows=sheet.rows[1:], width=max(sheet.width, len(first)))
     return None
@@ -54,7 +66,8 @@ def _parsed(
     with collecting_warnings() as warnings:
         sheet = read_sheet(data, options, is_header)
     wide = _with_dates_as_names(sheet)
-    return wide or sheet, _dated(wide.names or []) if wide else [], warnings
+    names = (wide and wide.names) or []
+    return wide or sheet, _dated(names) or _numbered_days(names), warnings
 
 
 def _stacked(sheet: Sheet, dated: list[int]) -> Stacked:

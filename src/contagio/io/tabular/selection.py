@@ -13,9 +13,10 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from contagio.base.arrays import Array, Ints
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError, listing, unknown
 from contagio.base.options import Scalar
-from contagio.io.tabular.sheet import Sheet
+from contagio.io.tabular.sheet import Sheet, plain_name
 from contagio.io.tabular.values import (
     is_date,
     is_missing,
@@ -27,6 +28,7 @@ from contagio.io.tabular.values import (
 
 # YAML reads these words as true and false, Norway's code NO among them.
 _TRUTHS = {True: ("true", "yes", "on", "y", "t"), False: ("false", "no", "off", "n", "f")}
+_SIGNS = re.compile(r"[^\w .-]")
 
 
 def dates_as_text(given: Any) -> Any:
@@ -45,7 +47,12 @@ def column_names(sheet: Sheet) -> list[str]:
 
 
 def column_named(sheet: Sheet, name: str, *key: str) -> int:
+    """Capitals, spaces and punctuation do not count, unless they tell two columns apart."""
     names, name = column_names(sheet), unicodedata.normalize("NFC", name)
+    alike = [own for own in names if plain_name(own) == plain_name(name) != ""]
+    # A sign such as % or + gives a name another meaning.
+    if len(alike) == 1 and _SIGNS.findall(alike[0]) == _SIGNS.findall(name):
+        name = alike[0]
     if name not in names:
         raise unknown("column", name, names, *key)
     if names.count(name) > 1:
@@ -93,6 +100,19 @@ def _no_match(sheet: Sheet, column: int, wanted: Scalar | None) -> str:
     return f"{problem} Choose from: {listing(offered, most=30)}."
 
 
+def _warn_of_other_spellings(sheet: Sheet, column: int, codes: list[int], kept: Array) -> None:
+    def folded(label: str) -> str:
+        return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", label)).rstrip(". ").casefold()
+
+    chosen = {folded(sheet.cells.texts[code]): sheet.cells.texts[code] for code in codes}
+    for code in np.setdiff1d(sheet.codes(column)[kept], codes):
+        if own := chosen.get(folded(label := sheet.cells.texts[code])):
+            warn(
+                f"The rows with '{label}' in {sheet.title(column)} are left out, since `select` "
+                f"asks for '{own}'. If these mean the same, list both: {as_yaml([own, label])}."
+            )
+
+
 def selected(sheet: Sheet, select: Selection | None) -> Sheet:
     """The rows that have, in each named column, its value or one of its values."""
     if not select:
@@ -111,6 +131,7 @@ def selected(sheet: Sheet, select: Selection | None) -> Sheet:
             left = (f"'{labels[code]}'" for code in np.unique(sheet.codes(column)[kept]))
             problem = "no row has all of these values together. Beside those before it"
             raise InputError(f"{problem}, '{name}' is one of: {listing(left)}", "select", name)
+        _warn_of_other_spellings(sheet, column, codes, kept)
         kept &= has_value
     # The rows that are left out may be the only ones that tell days from months.
     day_first = shown_day_first(sheet.cells.texts) if sheet.day_first is None else sheet.day_first
