@@ -258,7 +258,7 @@ def test_only_rows_in_the_window_are_checked():
     assert read(text, "cumulative", between=[5, 6]).values.tolist() == [15, 15]
     with pytest.raises(InputError, match="'lost'"):
         read(text, between=[3, 6])
-    with pytest.warns(ContagioWarning, match="fall"), pytest.raises(InputError, match="line 8"):
+    with pytest.warns(ContagioWarning, match="fall"), pytest.raises(InputError, match="line 9"):
         read(text.removesuffix(" / 7,61"), "cumulative", between=[5, 7])
 
 

@@ -142,8 +142,10 @@ def _types(schema: dict[str, Any], definitions: dict[str, Any]) -> Iterator[str]
 def _declared(form: _Form, taken: Sequence[str], definitions: dict[str, Any]) -> list[str]:
     types: dict[str, dict[str, None]] = {}
     for kind in form.kinds:
+        # A study's schema lacks the classes that it only inherits from.
+        properties = (definitions.get(kind.__name__) or kind.model_json_schema())["properties"]
         for name, key in _keys(kind, taken):
-            schema = definitions[kind.__name__]["properties"][key]
+            schema = properties[key]
             found = list(_types(schema, definitions))
             is_file = "str" in found and ("Mapping[Any, Any]" in found or "file" in key)
             types.setdefault(name, {}).update(

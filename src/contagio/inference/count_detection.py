@@ -14,12 +14,15 @@ from contagio.inference.count_times import is_date_or_period
 from contagio.io.readers.columns import named_ends
 from contagio.io.readers.line_lists import may_name_cases_and_sources
 from contagio.io.readers.memberships import named_roles
+from contagio.io.tabular.archives import unpack
+from contagio.io.tabular.parquet import is_parquet
 from contagio.io.tabular.selection import labels_in
 from contagio.io.tabular.sheet import Sheet, SheetOptions, plain_name
 from contagio.io.tabular.stacking import Stacked
 from contagio.io.tabular.values import is_missing, is_number
+from contagio.io.tabular.workbooks import is_workbook
 
-_MOST_COLUMNS = 200
+_MOST_COLUMNS, _SAMPLE_BYTES = 200, 2_000_000
 # These may as well be the weights of links.
 _WEIGHTS = ("count", "value", "n")
 _SERIES = re.compile(r"location|region|state|countr?y|area|geography|district|^age|metric")
@@ -37,10 +40,18 @@ def _share_labels(sheet: Sheet, columns: list[int]) -> bool:
     return any(len(one & other) > min(len(one), len(other)) / 2 for one, other in pairs)
 
 
+def _beginning(data: bytes) -> bytes:
+    """So that a large network is not parsed twice."""
+    if len(data) <= _SAMPLE_BYTES or is_workbook(data) or is_parquet(data):
+        return data
+    return data[: data.rfind(b"\n", 0, _SAMPLE_BYTES) + 1]
+
+
 def holds_counts(data: bytes, options: SheetOptions) -> Literal["yes", "perhaps", "no"]:
     try:
         with collecting_warnings():
-            sheet = find_table(data, options, [])
+            beginning = _beginning(unpack(data, options.member)[0])
+            sheet = find_table(beginning, options.model_copy(update={"member": None}), [])
     except InputError:
         return "no"
     header, names = sheet.names or [], count_names.plain_names(sheet)
