@@ -13,7 +13,7 @@ from contagio.base.errors import InputError
 from contagio.inference.count_detection import holds_counts, likely_kind
 from contagio.inference.count_options import CountOptions
 from contagio.inference.counts import read_table
-from contagio.io.reading import is_graph_file, read_network
+from contagio.io import reading as network_files
 from contagio.io.tabular.sheet import SheetOptions
 from contagio.io.tabular.text import read_bytes
 from contagio.report.wording import number
@@ -84,9 +84,8 @@ def describe_file(
     if counting and of_network:
         one, other = (f"--{next(iter(keys)).replace('_', '-')}" for keys in (of_network, counting))
         raise InputError(f"{one} is for a network, and {other} for counts; keep one of the two")
-    data, verdict = read_bytes(file), "yes" if counting else "no"
-    is_open = not counting and not {"format", "columns"} & {*given}
-    if is_open and not is_graph_file(data, shared.get("member")):
+    data, verdict = b"" if given else read_bytes(file), "yes" if counting else "no"
+    if not (counting or given or network_files.is_graph_file(data, shared.get("member"))):
         verdict = holds_counts(data, SheetOptions.parse(shared))
     if verdict == "yes" and not of_network:
         try:
@@ -98,7 +97,7 @@ def describe_file(
             raise InputError(problem + advice, *error.path) from None
     try:
         with collecting_warnings() as cautions:
-            network = read_network(file, **reading)
+            network = network_files.read_network(file, **reading)
     except InputError as error:
         if verdict == "no" or of_network:
             raise
