@@ -26,7 +26,7 @@ MEMBERS = ("node_count", "edge_count", "degrees", "labels", "directed", "attribu
 # Arguments that were promised as keywords and gained a position later. Both forms must stay.
 FIRST_BY_KEYWORD = ("Network.from_pandas(nodes)",)
 # Keys that were promised as required and gained an alternative later. Both lines must stay.
-FIRST_REQUIRED = ("networks: generator: population: nodes",)
+FIRST_REQUIRED = ("networks: generator: population: nodes", "sensitivity: An analysis: simulation")
 
 
 def calls():

@@ -1,68 +1,58 @@
 """`contagio.calibrate` and `contagio.sensitivity`: a study's tasks, run in this process."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from contagio.api.sensitivity_indices import drawing_itself
-from contagio.base.cautions import warn, warning_at_end
-from contagio.base.errors import InputError, under
+from contagio.api.subjects import Choice, called_subject
+from contagio.base.cautions import warning_at_end
+from contagio.base.errors import under
 from contagio.base.table import SUMMARY
 from contagio.entries.calibration import plan_calibration, split_calibration
 from contagio.entries.keys import split_entry
 from contagio.entries.sensitivity import plan_sensitivity
-from contagio.entries.trial_costs import Subject
-from contagio.entries.tried_model import TriedModel
 from contagio.entries.work import InMemory
-from contagio.inference.calibration.results import (
-    Calibrated,
-)
-from contagio.inference.calibration.space import Space
+from contagio.inference.calibration.results import Calibrated
 from contagio.inference.counts import as_text
 from contagio.inference.sensitivity import Sensitivity
 from contagio.io.tabular.sheet import SheetOptions
 from contagio.io.tabular.text import read_bytes
-from contagio.networks.network import Network, require_network
-from contagio.processes.process import Process
-from contagio.processes.threads import Call
-
-
-def _subject(
-    memory: InMemory,
-    network: Network,
-    keys: dict[str, Any],
-    seed: int,
-    space: Space,
-    more: Iterable[str],
-) -> tuple[Subject, Process]:
-    """With the process at a typical point. `more` are the keys that some trials change too."""
-    require_network(network)
-    model = TriedModel(None, keys, [], Call.parse({"seed": seed, "threads": 1}).seed)
-    for place, names in (("parameters", space.keys()), ("check_with", more)):
-        if any(map(model.is_of_network, names)):
-            raise InputError("only a study can vary the keys of a network", place)
-    typical = model.process(space.changes(space.landmarks()[0]))
-    sizes = network.node_count, network.edge_count
-    # It refuses a run that would never end.
-    typical.cost(*sizes)
-    return Subject(model, typical.schemas([]), memory.given(network=network), *sizes, 0), typical
+from contagio.networks.network import Network
 
 
 def calibrate(
-    network: Network, model: str | Mapping[str, Any], *, data: Any, seed: int = 0, **keys: Any
+    network: Network | int | Mapping[int, float],
+    model: str | Mapping[str, Any],
+    *,
+    data: Any,
+    seed: int = 0,
+    closure: str | None = None,
+    scenarios: Mapping[str, Mapping[str, Any] | None] | None = None,
+    baseline: str | Mapping[str, Any] | None = None,
+    where: Mapping[str, Any] | None = None,
+    after: Any = None,
+    fitted: Any = None,
+    **keys: Any,
 ) -> Calibrated:
-    """Fit a stochastic simulation to a table, by approximate Bayesian computation or a search.
+    """Fit a simulation or a closure to a table, by approximate Bayesian computation or a search.
 
     It warns unless the summary's `status` is `determined`.
 
     Args:
-        network: The contact network.
+        network: The contact network; for a closure, also a number of people or `{degree: people}`.
         model: The model, as for `simulate`, whose keywords may stand beside those below.
         data: The target: a file, a DataFrame or a dict of columns, named as in the simulated table.
         seed: The same seed gives the same samples.
+        closure: Solve these equations in place of simulating, as for `sensitivity`.
+        scenarios: As for `sensitivity`.
+        baseline: As for `sensitivity`. The data may then have columns that end in `_difference`.
+        where: As for `sensitivity`.
+        after: As for `sensitivity`.
+        fitted: As for `sensitivity`.
 
     Returns:
         `Calibrated`, whose table `parameters` has each one's best value and interval.
@@ -85,28 +75,47 @@ def calibrate(
     calibration, scoring, keys = split_calibration(keys)
     reading, keys = split_entry(SheetOptions, keys)
     memory, keys = InMemory(), {"model": model, **keys}
-    subject, typical = _subject(memory, network, keys, seed, calibration, calibration.check_with)
-    with under("data"):
-        text = read_bytes(Path(data)) if isinstance(data, str | os.PathLike) else as_text(data)
+    choice, checked = (
+        Choice(closure, scenarios, baseline, where, after, fitted),
+        calibration.check_with,
+    )
     with warning_at_end():
+        subject = called_subject(memory, network, keys, seed, choice, calibration, list(checked))
+        with under("data"):
+            text = read_bytes(Path(data)) if isinstance(data, str | os.PathLike) else as_text(data)
         address, _ = plan_calibration(memory, calibration, scoring, subject, (text, reading))
-        warn(*typical.warnings(network))
         tables = dict(memory.run("Calibrating", str(address)))
     values = tables.pop("values")
-    return Calibrated(
-        tables, values._replace(fitted_with=typical.dump()) if values.best else values
-    )
+    return Calibrated(tables, values)
 
 
 def sensitivity(
-    network: Network, model: str | Mapping[str, Any], *, seed: int = 0, **keys: Any
+    network: Network | int | Mapping[int, float],
+    model: str | Mapping[str, Any],
+    *,
+    seed: int = 0,
+    closure: str | None = None,
+    scenarios: Mapping[str, Mapping[str, Any] | None] | None = None,
+    baseline: str | Mapping[str, Any] | None = None,
+    where: Mapping[str, Any] | None = None,
+    after: Any = None,
+    fitted: Any = None,
+    **keys: Any,
 ) -> pd.DataFrame:
-    """Find how much a simulation's results depend on each of its parameters.
+    """Find how much a model's results depend on each of its parameters.
 
     Args:
-        network: The contact network.
+        network: The contact network; for a closure, also a number of people or `{degree: people}`.
         model: The model, as for `simulate`, whose keywords may stand beside those below.
         seed: The same seed gives the same design and the same runs.
+        closure: Solve these equations, as `mean_field` does, in place of simulating. Then `r0` may
+            be a parameter, in place of the transmission rate.
+        scenarios: Named sets of changes to the keys, as for `simulate`.
+        baseline: A scenario's name. Then `of` may name columns that end in `_difference`.
+        where: The scenario to analyse, as in `{"scenario": "vaccine"}`, if there is a choice.
+        after: An earlier result, or a list of all in a longer chain. Each trial simulates those
+            anew, and their parameters start with `after.`.
+        fitted: The result of `fit` or `calibrate`, whose best values hold for what is not varied.
 
     Returns:
         A row for each result and parameter, with its Sobol indices or its partial rank
@@ -126,9 +135,8 @@ def sensitivity(
         ['recovery_rate', 'transmissibility']
     """
     asked, keys = split_entry(Sensitivity, keys)
-    memory = InMemory()
-    subject, typical = _subject(memory, network, {"model": model, **keys}, seed, asked, [])
+    memory, choice = InMemory(), Choice(closure, scenarios, baseline, where, after, fitted)
     with warning_at_end():
+        subject = called_subject(memory, network, {"model": model, **keys}, seed, choice, asked)
         address = plan_sensitivity(memory, asked, subject)
-        warn(*typical.warnings(network))
         return drawing_itself(memory.run("Simulating", str(address))[SUMMARY].frame)

@@ -70,6 +70,7 @@ def _forms() -> dict[str, list[_Form]]:
     models = {name: process_kind(name) for name in PROCESSES.built_in}
     every_model: Kinds = [Compartments, *models.values()]
     equations: Kinds = [Epidemic, *CLOSURES.built_in.values()]
+    tried: Kinds = [*every_model, *CLOSURES.built_in.values()]
     generators = GENERATORS.built_in
     return {
         "generate": [
@@ -87,8 +88,8 @@ def _forms() -> dict[str, list[_Form]]:
         "rank_spreaders": [_Form([Spreading], "Spreaders")],
         "mean_field": [_Form(equations, "Solution")],
         "fit": [_Form([Search, Observation, *equations], "Solution")],
-        "calibrate": [_Form([Calibration, Scoring, SheetOptions, *every_model], "Calibrated")],
-        "sensitivity": [_Form([Sensitivity, *every_model], "DataFrame")],
+        "calibrate": [_Form([Calibration, Scoring, SheetOptions, *tried], "Calibrated")],
+        "sensitivity": [_Form([Sensitivity, *tried], "DataFrame")],
     }
 
 
@@ -160,7 +161,7 @@ def _definition(name: str, form: _Form, needed: str | None, definitions: dict[st
     for each in own:
         if each.kind == each.KEYWORD_ONLY and "*" not in parts:
             parts.append("*")
-        if each.name in _VARIED and not needed:
+        if each.name in _VARIED and not needed and any(other.name == "sweep" for other in own):
             continue
         annotation = inspect.formatannotation(each.annotation)
         for prefix in ("collections.abc.", "typing.", "contagio.networks.network."):

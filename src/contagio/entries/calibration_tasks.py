@@ -11,7 +11,8 @@ from contagio.base.estimates import is_uncertainty
 from contagio.base.progress import Progress
 from contagio.base.streams import stream
 from contagio.base.table import SUMMARY, Table
-from contagio.entries.tried_model import TriedModel
+from contagio.entries.subjects.loading import subject_of
+from contagio.entries.subjects.subject import Subject
 from contagio.entries.work import Artefact, Work
 from contagio.inference.calibration.results import Checks, calibrated_values, calibration_tables
 from contagio.inference.calibration.rounds import Calibration, Round
@@ -52,7 +53,7 @@ def _asked(work: Work[Artefact]) -> tuple[Calibration, Scoring, Table]:
 
 
 def checked_columns(summary: Table) -> list[str]:
-    """Those of a simulation's summary that the table of checks repeats."""
+    """Those of a subject's summary that the table of checks repeats."""
     names = list(map(str, summary.frame))
     return [name for name in names if not is_uncertainty(name, names) or name in _REPORTED_BOUNDS]
 
@@ -61,13 +62,13 @@ def _try_points(
     calibration: Calibration,
     scoring: Scoring,
     target: Table,
-    model: TriedModel,
+    subject: Subject,
     round_: Round,
     trials: Trials,
     columns: list[str],
 ) -> tuple[Trials, Floats, pd.DataFrame]:
     """The trials with their errors; for checks, also results and the best point's summaries."""
-    scorer = Scorer(scoring, target, calibration.replicates, sparse=model.simulation is None)
+    scorer = Scorer(scoring, target, calibration.replicates, sparse=subject.is_sparse)
     fresh, predicted, summaries, differences = round_.kind == "checks", [], [], []
     with Progress("Calibrating", len(trials.numbers)) as progress:
         for at, (number, point) in enumerate(
@@ -79,19 +80,19 @@ def _try_points(
                 number * calibration.replicates, (number + 1) * calibration.replicates
             )
             parts = [str(scoring.table), *([SUMMARY] if of_best else [])]
-            tables = model.tables(changes, replicates, parts, network=int(fresh))
-            score = scorer.score(tables[parts[0]])
+            tables = subject.tables(changes, replicates, parts, network=int(fresh))
+            score = scorer.score(tables[parts[0]]) if tables else scorer.without_result()
             trials.errors[at] = score.error
             if fresh:
                 predicted.append(score.predicted)
             elif calibration.is_adjusted:
-                rng = stream(model.seed, "noise of the data", number)
+                rng = stream(subject.seed, "noise of the data", number)
                 trials.errors[at], own = scorer.as_if_observed(score.predicted, rng)
                 differences.append(own)
             if of_best:
                 chosen = {scoring.best_of: score.best} if scoring.best_of else {}
-                row = tables[SUMMARY].frame.iloc[0].to_dict()
-                summaries.append(chosen | {name: row[name] for name in columns})
+                row = tables[SUMMARY].frame.iloc[0].to_dict() if tables else {}
+                summaries.append(chosen | {name: row.get(name, np.nan) for name in columns})
             progress.advance()
     trials = trials._replace(differences=np.array(differences)) if differences else trials
     return trials, np.array(predicted), pd.DataFrame(summaries)
@@ -100,17 +101,16 @@ def _try_points(
 def run_trials(work: Work[Artefact]) -> None:
     """A batch draws its whole round, and runs its own part of it."""
     given, (calibration, scoring, target) = work.parameters, _asked(work)
-    round_, model = Round(*given["round"]), TriedModel.of(work)
+    round_, subject = Round(*given["round"]), subject_of(work)
     before = _accepted_after(calibration, work.all("round_before"))
-    trials = propose(calibration, round_, before, scoring.distance == "likelihood", model.seed)
-    trials = trials.at(_by_network(calibration, model, round_, trials)[slice(*given["part"])])
+    trials = propose(calibration, round_, before, scoring.distance == "likelihood", subject.seed)
+    trials = trials.at(_by_network(calibration, subject, round_, trials)[slice(*given["part"])])
     trials, predicted, summaries = _try_points(
-        calibration, scoring, target, model, round_, trials, given["summary"]
+        calibration, scoring, target, subject, round_, trials, given["summary"]
     )
-    nodes = np.array(model.stored.node_count if model.stored else np.inf)
     work.made.update(
         trials=trials._asdict(),
-        checked={"predicted": predicted, "nodes": nodes},
+        checked={"predicted": predicted},
         summaries=Table(summaries),
         round=round_,
     )
@@ -126,17 +126,18 @@ def run_calibration(work: Work[Artefact]) -> None:
         np.concatenate([batch["checked"]["predicted"] for batch in checking]),
         pd.concat([batch["summaries"].frame for batch in checking], ignore_index=True),
     )
-    nodes = float(checking[0]["checked"]["nodes"])
+    subject = subject_of(work)
+    nodes = subject.node_count()
     work.made.update(
         calibration_tables(calibration, scoring, target, searched, accepted, checks, nodes),
-        values=calibrated_values(calibration, scoring, accepted),
+        values=subject.passed_on(calibrated_values(calibration, scoring, accepted)),
     )
 
 
-def _by_network(calibration: Calibration, model: TriedModel, round_: Round, trials: Trials) -> Any:
+def _by_network(calibration: Calibration, subject: Subject, round_: Round, trials: Trials) -> Any:
     """An order in which trials that share a network follow each other."""
     shaping = [
-        any(map(model.is_of_network, prior.key or [name]))
+        any(map(subject.is_of_network, prior.key or [name]))
         for name, prior in calibration.parameters.items()
     ]
     # Checks of the best point stay first, and in their own order.

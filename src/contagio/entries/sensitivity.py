@@ -2,42 +2,38 @@
 
 import numpy as np
 
-from contagio.base.options import Conditions, Options, Whole
 from contagio.base.progress import Progress
 from contagio.base.table import SUMMARY
-from contagio.entries.trial_costs import Subject, mean_cost
-from contagio.entries.tried_model import TriedModel
+from contagio.entries.subjects.choice import Tried
+from contagio.entries.subjects.loading import subject_of
+from contagio.entries.subjects.subject import Subject
+from contagio.entries.trial_costs import mean_cost, refuse_needless_replicates
 from contagio.entries.work import Artefact, Planner, Work
 from contagio.inference.sensitivity import Sensitivity, sensitivity_table
 
 
-class SensitivityEntry(Options):
-    """How much a simulation's results depend on each of its parameters."""
-
-    simulation: str
-    """The simulation, with its network."""
-    where: Conditions = {}  # noqa: RUF012
-    """Which of its points, if it has several."""
-    seed: Whole | None = None
-    """Default: the study's."""
+class SensitivityEntry(Tried):
+    """How much a model's results depend on each of its parameters."""
 
 
 def plan_sensitivity(planner: Planner, asked: Sensitivity, subject: Subject) -> str | None:
     """The address of its indices, unless data are absent."""
-    asked.require_columns(subject.tables[SUMMARY])
+    asked.require_columns(subject.schemas()[SUMMARY])
+    refuse_needless_replicates(subject, asked.replicates)
+    subject = subject.giving(dict.fromkeys(asked.of, ()), asked.keys())
     cost = mean_cost(asked, asked.replicates or 2, subject)
-    if not subject.network:
+    if not all(subject.addresses()):
         return None
     each = cost.seconds + 2 * cost.network_seconds
-    shared = {"sensitivity": asked.dump(), "seed": subject.model.seed}
+    shared = {"sensitivity": asked.dump(), "seed": subject.seed}
     batches = [
         planner.add(
             run_sensitivity_trials,
-            shared | {"model": subject.model.dump(), "part": part},
+            shared | {"subject": subject.dump(), "part": part},
             subject.inputs(),
             seconds=0.1 + each * (part[1] - part[0]),
             megabytes=cost.megabytes,
-            process=subject.process_kind(),
+            processes=subject.process_kinds(),
         )
         for part in planner.batches(asked.point_count(), each)
     ]
@@ -45,19 +41,21 @@ def plan_sensitivity(planner: Planner, asked: Sensitivity, subject: Subject) -> 
 
 
 def run_sensitivity_trials(work: Work[Artefact]) -> None:
-    """Results by point, half and column. Each half has generated networks of its own."""
-    asked, model = Sensitivity.parse(work.parameters["sensitivity"]), TriedModel.of(work)
+    """Results by point, half and column. Each half has generated networks of its own.
+
+    A subject without chance has one result for each point, in place of two halves.
+    """
+    asked, subject = Sensitivity.parse(work.parameters["sensitivity"]), subject_of(work)
     part = slice(*work.parameters["part"])
-    points, numbers = (each[part] for each in asked.design(model.seed))
-    results, runs = np.empty((len(points), 2, len(asked.of))), asked.replicates or 2
+    points, numbers = (each[part] for each in asked.design(subject.seed))
+    runs, halves = asked.replicates or 2, 2 if subject.is_random else 1
+    results = np.full((len(points), halves, len(asked.of)), np.nan)
     with Progress("Simulating", len(points)) as progress:
         for at, (point, number) in enumerate(zip(points, numbers.tolist(), strict=True)):
-            replicates = range(number * runs, (number + 1) * runs)
-            for half, own in enumerate((replicates[: runs // 2], replicates[runs // 2 :])):
-                tables = model.tables(
-                    asked.changes(point), own, [SUMMARY], network=2 * number + half
-                )
-                results[at, half] = tables[SUMMARY].frame[asked.of].iloc[0]
+            changes, replicates = asked.changes(point), range(number * runs, (number + 1) * runs)
+            for half, own in enumerate((replicates[: runs // 2], replicates[runs // 2 :])[:halves]):
+                if tables := subject.tables(changes, own, [SUMMARY], network=2 * number + half):
+                    results[at, half] = tables[SUMMARY].frame[asked.of].iloc[0]
             progress.advance()
     work.made["tried"] = {"results": results}
 

@@ -93,6 +93,11 @@ def cases_of(
     return [case._replace(is_baseline=mark) for case, mark in zip(cases, marks, strict=True)]
 
 
+def with_final_states(keys: dict[str, Any]) -> dict[str, Any]:
+    """A parsed simulation's keys, as one that comes after it needs them."""
+    return keys | {"record": sorted({*keys.get("record", ()), "final_states"})}
+
+
 def _with_counts_of_others(processes: list[Process]) -> list[Process]:
     """A cost may name the days of a closure, of which a scenario without that closure has none."""
     if not any(each.outcomes for each in processes):

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from contagio.base.errors import InputError, listing
 from contagio.base.estimates import spread_of, with_intervals
 from contagio.base.table import SAMPLE, SUMMARY, Table, stack
 from contagio.models.fitted import DRAW
@@ -52,6 +53,16 @@ def labels_table(points: Sequence[Mapping[str, Any]]) -> Table:
     """A row for each point's labels."""
     one_row = Table(pd.DataFrame(index=[0]))
     return label_and_stack([(labels, one_row) for labels in points])
+
+
+def only_point(points: Sequence[Any], where: Mapping[str, Any] | None, key: str) -> Any:
+    labels = labels_table([point.labels for point in points])
+    chosen = labels.matches(where or {}, "where")
+    if chosen.sum() != 1:
+        by = listing(labels.varying_keys())
+        fix = "give it an entry of its own" if where is None else f"choose one by {by}, in where"
+        raise InputError(f"needs one point, and there are {chosen.sum()}; {fix}", key)
+    return points[int(chosen.to_numpy().argmax())]
 
 
 def _with_differences_after_takeoff(

@@ -12,9 +12,10 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from contagio.base.errors import InputError, under, unknown
-from contagio.base.options import NUMERIC, Number, Options, Positive, with_value
-from contagio.models.parameters import overlay, parameter_path
+from contagio.base.errors import InputError, under
+from contagio.base.options import NUMERIC, Number, Options, Positive
+from contagio.models.fitted import changed
+from contagio.models.parameters import parameter_path
 
 MOST_POINTS = 100_000
 
@@ -149,12 +150,10 @@ def _changed(
     point: Point, name: str, value: Any, known: list[str], source: tuple[str, ...]
 ) -> Point:
     path = parameter_path(name, point.keys, known)
-    if path[0] not in known:
-        raise unknown("key", name, known, *source)
-    with under(*source):
-        change = {path[0]: with_value(point.keys.get(path[0]), path[1:], value)}
+    with under(*source[:-1]):
+        keys = changed(point.keys, {name: value}, known)
     # A scenario may give a rate another form; a sweep that does so contradicts the entry.
-    keys = overlay(point.keys, change) if source[0] == "scenarios" else point.keys | change
+    keys = keys if source[0] == "scenarios" else point.keys | keys
     keys = {key: each for key, each in keys.items() if each is not None}
     return Point(point.labels, keys, point.sources | {".".join(path): source})
 

@@ -48,9 +48,9 @@ class Planner(Protocol):
         *,
         seconds: float,
         megabytes: float = 0,
-        process: type | None = None,
+        processes: Sequence[type] = (),
     ) -> str:
-        """The address of what this task will make. `process` is the kind that it simulates."""
+        """The address of what this task will make. `processes` are the kinds it simulates."""
 
     def batches(self, count: int, seconds_each: float) -> list[tuple[int, int]]:
         """The ranges into which to split independent pieces of work."""

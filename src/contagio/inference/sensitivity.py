@@ -1,7 +1,8 @@
-"""Which parameters a simulation's expected result depends on.
+"""Which parameters a model's expected result depends on.
 
 Each point is simulated twice, on independent random numbers. A product of the two results has no
-part of either's noise in its mean, so that the indices are those of the expected result.
+part of either's noise in its mean, so that the indices are those of the expected result. A closure
+is solved once, and its result stands for both.
 """
 
 import math
@@ -25,11 +26,13 @@ from contagio.inference.calibration.space import Space
 _INDICES = {"sobol": ("first_order", "total"), "prcc": ("prcc",)}
 _RANGES = {"sobol": (0, 1), "prcc": (-1, 1)}
 _RESAMPLES = 1000
+# A closure's result that varies by less than this share of itself varies by the solver's error.
+_SOLVER_ERROR = 1e-6
 
 
 class Sensitivity(Space):
     of: Annotated[Names, Field(min_length=1)] = ["attack_rate"]  # noqa: RUF012
-    """The column or columns of the simulation's summary."""
+    """The column or columns of the model's summary, such as ever_infected_difference."""
     method: Literal["sobol", "prcc"] = "sobol"
     """Sobol's shares of the variance, or partial rank correlations."""
     samples: Annotated[int, Field(ge=16, le=100_000), NUMERIC] = 256
@@ -104,17 +107,25 @@ def _prcc(rows: Floats) -> Floats:
 def _indices(
     asked: Sensitivity, name: str, points: Floats, results: Floats, seed: int
 ) -> pd.DataFrame:
+    is_random, missing = results.shape[1] == 2, ~np.isfinite(results).all(axis=1)
+    if missing.any():
+        warn(
+            f"The sensitivity analysis gives no indices for `{name}`, which has no value at "
+            f"{missing.mean():.1%} of the points. Narrow the bounds, "
+            f"{'raise `replicates`, ' * is_random}or choose another column under `of`."
+        )
+    elif not is_random and np.ptp(results) <= _SOLVER_ERROR * np.abs(results).max():
+        warn(
+            f"The sensitivity analysis gives no indices for `{name}`, which is the same at all "
+            "points. Vary other parameters, or choose another column under `of`."
+        )
+        results = np.full_like(results, np.nan)
+    results = results if is_random else results.repeat(2, axis=1)
     estimator: Callable[[Floats], Floats] = _prcc
     if asked.method == "sobol":
         estimator, rows = _sobol, results.reshape(-1, asked.samples, 2).swapaxes(0, 1)
     else:
         rows = np.c_[asked.values(points), results]
-    if np.isnan(results).any():
-        warn(
-            f"The sensitivity analysis gives no indices for `{name}`, which has no value at "
-            f"{np.isnan(results).any(axis=1).mean():.1%} of the points. Narrow the bounds, raise "
-            "`replicates`, or choose another column under `of`."
-        )
     rng = stream(seed, "bootstrap")
     with np.errstate(all="ignore"):
         values = (
@@ -128,7 +139,7 @@ def _indices(
                 for _ in range(_RESAMPLES)
             ]
         )
-        noise = float(np.clip(1 - np.corrcoef(results.T).take(1), 0, 1))
+        noise = float(np.clip(1 - np.corrcoef(results.T).take(1), 0, 1)) if is_random else 0.0
     if np.isfinite(rows).all() and not 1 - noise > 3 / math.sqrt(asked.samples):
         warn(
             f"The sensitivity analysis says little about `{name}`. It varies with the parameters "
@@ -148,7 +159,7 @@ def _indices(
 
 
 def sensitivity_table(asked: Sensitivity, results: Floats, seed: int) -> Table:
-    """`results` are by point of the design, half and column."""
+    """`results` are by point of the design, half and column. Without chance, there is one half."""
     points = asked.design(seed)[0]
     frames = [
         _indices(asked, name, points, results[:, :, at], seed) for at, name in enumerate(asked.of)

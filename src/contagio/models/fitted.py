@@ -132,13 +132,16 @@ def warn_of_other_keys(fit: FittedValues, keys: Mapping[str, Any], varied: Itera
 
 
 def changed(
-    keys: Mapping[str, Any], changes: Mapping[str, Any], known: list[str]
+    keys: Mapping[str, Any], changes: Mapping[str, Any], known: list[str], called: str = "key"
 ) -> dict[str, Any]:
-    """The names of `changes` may be dotted, or parameters of one's own model."""
+    """The names of `changes` may be dotted, or parameters of one's own model.
+
+    A rate, its probability and its period oust each other. `called` is an error's word for a name.
+    """
     for name, value in changes.items():
         first, *rest = parameter_path(name, keys, known)
         if first not in known:
-            raise unknown("key", name, known, name)
+            raise unknown(called, name, known, name)
         with under(name):
             keys = overlay(keys, {first: with_value(keys.get(first), rest, value)})
     return dict(keys)

@@ -13,7 +13,7 @@ _UNLISTED = {
     *("replicates", "sweep", "scenarios", "time_step", "simulation", "network", "method", "data"),
     *("closure", "closures", "samples", "measures", "export", "optional", "record", "count_by"),
     *("curve_step", "align", "baseline", "expected_degrees", "link_times", "columns", "format"),
-    *("posterior", "process_noise", "randomise"),
+    *("posterior", "process_noise", "randomise", "mean_field"),
 }
 _METHODS = {
     "latin_hypercube": "Latin hypercube sampling",
@@ -123,7 +123,7 @@ def _fit(name: str, entry: Mapping[str, Any]) -> str:
     if "method" in entry:
         target = f"the network “{entry['match']}”" if "match" in entry else "the data"
         return (
-            f"In “{name}”, “{entry.get('simulation') or entry['network']}” was calibrated to "
+            f"In “{name}”, “{_tried(entry)}” was calibrated to "
             f"{target} by {_METHODS[entry['method']]} with {entry['samples']:,} samples, and its "
             f"best point was checked in fresh runs{_particulars(entry)}"
         )
@@ -138,10 +138,14 @@ def _fit(name: str, entry: Mapping[str, Any]) -> str:
     return f"In “{name}”, we fitted the {_closures(entry)} to {target}{particulars}"
 
 
+def _tried(entry: Mapping[str, Any]) -> Any:
+    return entry.get("simulation") or entry.get("mean_field") or entry["network"]
+
+
 def _sensitivity(name: str, entry: Mapping[str, Any]) -> str:
     indices = "partial rank correlations" if entry.get("method") == "prcc" else "Sobol indices"
     particulars = _particulars(entry, ("samples", "replicates"))
-    return f"In “{name}”, we estimated {indices} for “{entry['simulation']}”{particulars}"
+    return f"In “{name}”, we estimated {indices} for “{_tried(entry)}”{particulars}"
 
 
 _SENTENCES: dict[str, Callable[[str, Mapping[str, Any]], str]] = {

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from contagio.base.errors import look_up, unknown
-from contagio.base.options import with_value
+from contagio.base.errors import look_up, under
 from contagio.models.compartments import CompartmentModel
 from contagio.models.epidemic import Epidemic
-from contagio.models.parameters import overlay, parameter_path
+from contagio.models.fitted import changed
 from contagio.models.timetable import Regime
 from contagio.networks.history import warnings_if_lasting
 from contagio.theory.closures import CLOSURES
@@ -59,12 +58,8 @@ class Theory:
 
 def with_values(keys: dict[str, Any], values: Mapping[str, float], closure: str) -> dict[str, Any]:
     known = [*Epidemic.key_names(), *look_up("closure", closure, CLOSURES).key_names()]
-    for name, value in values.items():
-        path = parameter_path(name, keys, known)
-        if path[0] not in known:
-            raise unknown("parameter", name, known, "parameters", name)
-        keys = overlay(keys, {path[0]: with_value(keys.get(path[0]), path[1:], value)})
-    return keys
+    with under("parameters"):
+        return changed(keys, values, known, "parameter")
 
 
 @dataclass(frozen=True)

@@ -91,11 +91,11 @@ class TaskGraph:
         *,
         seconds: float = 0.05,
         megabytes: float = 0,
-        process: type | None = None,
+        processes: Iterable[type] = (),
         **context: Any,
     ) -> str:
-        """`process` is the kind of simulation that it runs, which its step imports only then."""
-        modules = (STEPS[step].module, *([process.__module__] if process else []))
+        """`processes` are the kinds that it simulates, which its step imports only then."""
+        modules = (STEPS[step].module, *dict.fromkeys(kind.__module__ for kind in processes))
         code = list(map(code_digest, modules))
         if plugins := self.plugins.used_by(parameters):
             code += sorted(plugin["digest"] for plugin in plugins.values())

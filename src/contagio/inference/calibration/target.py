@@ -146,6 +146,9 @@ class Scorer:
             scores.append(Score(self._error(predicted, values[rows].sum()), predicted, label))
         return min(scores, key=lambda score: score.error)
 
+    def without_result(self) -> Score:
+        return Score(math.inf, np.full(len(self.observed), np.nan), np.nan)
+
     def as_if_observed(self, predicted: Floats, rng: np.random.Generator) -> tuple[float, Floats]:
         """The error and the differences of a result that has been given the data's own noise.
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from contagio.base.cautions import collecting_warnings
-from contagio.base.errors import InputError, listing, look_up, under, unknown
+from contagio.base.errors import InputError, look_up, under, unknown
 from contagio.base.scales import Scale
 from contagio.base.table import SUMMARY, Table
 from contagio.entries.tables import labels_table, stacked_parts
@@ -53,16 +53,6 @@ class PlannedTable:
 
 def labels_of(points: Sequence[Any]) -> Table:
     return labels_table([point.labels for point in points])
-
-
-def only_point(points: list[Any], where: Mapping[str, Any] | None, key: str) -> Any:
-    labels = labels_of(points)
-    chosen = labels.matches(where or {}, "where")
-    if chosen.sum() != 1:
-        by = listing(labels.varying_keys())
-        fix = "give it an entry of its own" if where is None else f"choose one by {by}, in where"
-        raise InputError(f"needs one point, and there are {chosen.sum()}; {fix}", key)
-    return points[int(chosen.to_numpy().argmax())]
 
 
 @dataclass

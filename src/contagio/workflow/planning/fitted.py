@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 from contagio.base.errors import InputError, under
 from contagio.entries.simulation import FromFit
-from contagio.entries.tried_model import OF_NETWORK
+from contagio.entries.subjects.generator import OF_NETWORK
+from contagio.entries.tables import only_point
 from contagio.entries.variation import Point
 from contagio.models.fitted import FittedValues, changed, not_varied, set_by_point
-from contagio.workflow.planning.context import Context, PlannedPoint, only_point
+from contagio.workflow.planning.context import Context, PlannedPoint
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,13 @@ from contagio.base.cautions import collecting_warnings
 from contagio.base.errors import InputError, under
 from contagio.base.options import Options
 from contagio.entries.keys import split_entry
-from contagio.entries.simulation import Case, SimulationEntry, cases_of, points_of
+from contagio.entries.simulation import (
+    Case,
+    SimulationEntry,
+    cases_of,
+    points_of,
+    with_final_states,
+)
 from contagio.models.fitted import DRAW, set_by_point, warn_of_other_keys
 from contagio.networks.network import Network
 from contagio.processes.fitted import draws_to_run
@@ -43,6 +49,11 @@ class PlannedSimulation(PlannedPoint):
     """How many of a fit's draws its runs come from."""
     batches: list[tuple[str, str, int]]
     """The address of each range of replicates, that of its network, and its number of runs."""
+    written: dict[str, Any]
+    """Its keys before they were parsed."""
+    fitted: Fitted
+    before: "PlannedSimulation | None"
+    baseline: dict[str, Any] | None
 
 
 def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
@@ -55,7 +66,7 @@ def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
     else:
         starts = [(network, None) for network in chosen_networks(context, entry.networks)]
     context.count_points(len(points) * len(starts))
-    parsed, fitted = [], []
+    parsed, fitted, written = [], [], []
     for point in points:
         with point.placing_errors():
             typical, taken = with_typical_values(context, entry.fitted, point, known, network=False)
@@ -66,15 +77,15 @@ def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
                 )
             parsed.append([process])
             fitted.append(taken)
+            written.append(typical.keys)
     refuse_swept_files(context, "simulations", entry.sweep)
     followed = any(other.get("after") == name for other in context.study.simulations.values())
     planned, checked = [], set()
     inherited = [(before or network).labels for network, before in starts]
     for case in cases_of(entry, points, parsed, inherited):
         (network, before), point = starts[case.start], points[case.point]
-        planned.append(
-            _plan_point(context, entry, case, network, before, followed, fitted[case.point])
-        )
+        own = fitted[case.point], written[case.point]
+        planned.append(_plan_point(context, entry, case, network, before, followed, *own))
         # A plain number, such as a rate, seldom decides whether a network will do.
         shapes = {k: None if type(v) is float else v for k, v in point.keys.items()}
         demands = json.dumps([id(network), id(before), shapes])
@@ -162,6 +173,7 @@ def _plan_point(
     before: PlannedSimulation | None,
     followed: bool,
     fitted: Fitted,
+    written: dict[str, Any],
 ) -> PlannedSimulation:
     simulation, several = case.processes[0], len(network.addresses) > 1
     columns = ["network_replicate"] if several else []
@@ -180,7 +192,7 @@ def _plan_point(
     if followed:
         if keys.get("only"):
             raise InputError("leaves out the final states that a later simulation needs", "only")
-        keys["record"] = sorted({*keys.get("record", ()), "final_states"})
+        keys = with_final_states(keys)
     seed, numbers = seed_of(context, entry), simulation.replicate_numbers()
     seconds, megabytes, kept = simulation.cost(network.nodes, network.links)
     kept += 1e-6 * network.nodes * followed
@@ -205,7 +217,7 @@ def _plan_point(
                 {"network": address, "earlier": earlier, **fitted.inputs},
                 seconds=0.02 * len(draws) + seconds * runs,
                 megabytes=network.megabytes + megabytes + kept * len(part),
-                process=type(simulation),
+                processes=[type(simulation)],
                 origin=context.origin(),
             )
             batches.append((batch, address, runs))
@@ -239,6 +251,10 @@ def _plan_point(
         columns,
         draw_count,
         batches,
+        written,
+        fitted,
+        before,
+        entry.baseline_labels(),
     )
 
 

@@ -255,8 +255,8 @@ def _plan_point(
     )
 
 
-def plan_mean_field(context: Context, name: str) -> None:
-    _plan(context, name, *split_entry(MeanFieldEntry, context.study.mean_field[name]), None)
+def plan_mean_field(context: Context, name: str) -> list[FitPoint]:
+    return _plan(context, name, *split_entry(MeanFieldEntry, context.study.mean_field[name]), None)
 
 
 def plan_fit(context: Context, name: str) -> PlannedFit:

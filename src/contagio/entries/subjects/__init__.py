@@ -1,0 +1,1 @@
+"""What calibrations and sensitivity analyses try: each kind maps parameters to tables."""
