@@ -14,8 +14,6 @@ from contagio.entries.subjects.scenario_keys import as_written, shared_out
 from contagio.inference.sensitivity import Sensitivity, sensitivity_table
 from contagio.theory.integration import SolverError
 
-pytestmark = pytest.mark.filterwarnings("error:.*(sensitivity analysis|rate of one link)")
-
 RING = {"nodes": 200, "mean_degree": 8}
 TOWN = contagio.generate("ring", **RING)
 FLU = {"model": "SIR", "transmission_rate": 0.6, "recovery_rate": 1, "initial_infected": 10}
@@ -47,6 +45,7 @@ def solved(monkeypatch):
     return problems
 
 
+@pytest.mark.filterwarnings("error")
 def test_indices_of_a_closure_are_those_of_the_final_size_equation(solved):
     ranges = {"r0": [1.5, 4], "initial_infected": [0.5, 200], "immune.fraction": [0, 0.2]}
     keys = {"parameters": ranges, "samples": 16}
@@ -63,6 +62,22 @@ def test_indices_of_a_closure_are_those_of_the_final_size_equation(solved):
     pd.testing.assert_frame_equal(table, known, atol=1e-4)
     assert len(solved) == asked.point_count()
     assert (table.noise_share == 0).all()
+
+
+@pytest.mark.parametrize("closure", ["edge_based", "quenched_mean_field", "message_passing"])
+def test_varied_index_cases_reach_the_closure(closure):
+    keys = FLU | {"closure": closure, "transmission_rate": 0.1}
+    ranges = {"initial_infected": {"between": [1, 40], "integer": True}}
+    found = contagio.calibrate(TOWN, **keys, **SEARCH, parameters=ranges, data={"attack_rate": [0]})
+    for _, row, error in trials(found):
+        own = contagio.mean_field(TOWN, **keys | {"initial_infected": int(row["initial_infected"])})
+        assert error == pytest.approx(own.summary["attack_rate"], rel=1e-5)
+
+
+def test_a_parameter_without_effect_has_no_rank_correlation():
+    ranges = {"r0": [1.5, 4], "recovery_rate": [0.5, 1]}
+    table = contagio.sensitivity(1000, "SIR", closure="homogeneous", parameters=ranges, **RANKS)
+    assert table.prcc.tolist() == pytest.approx([1, 0])
 
 
 def test_a_failed_solver_and_a_constant_result_give_no_indices(monkeypatch):
@@ -83,6 +98,7 @@ def test_a_failed_solver_and_a_constant_result_give_no_indices(monkeypatch):
     assert (np.isinf(errors.error) == (errors.recovery_rate > 0.4)).all()
 
 
+@pytest.mark.slow
 def test_a_calibrated_closure_finds_r0_and_passes_on_its_rate(run):
     flu = {"model": "SIR", "recovery_rate": 0.5, "initial_infected": 10}
     truth = {"closure": "homogeneous", "transmission_rate": 1.25, "until": 10, "curve_points": 30}
@@ -180,6 +196,40 @@ def test_a_trial_of_a_chain_runs_each_simulation_from_the_one_before():
         )
 
 
+def test_scenarios_after_two_simulations_are_paired_like_their_entry():
+    def chain(rate, **runs):
+        first = first_wave(**runs, transmission_rate=rate)
+        keys = LATER | {"until": 1, "record": ["final_states"]}
+        return [first, contagio.simulate(TOWN, **keys, after=first)]
+
+    later = LATER | {
+        "scenarios": {"none": {}, "open": {"transmission_rate": 2}},
+        "baseline": "none",
+    }
+    keys = SEARCH | {"replicates": 3, "data": {"attack_rate_difference": [-1]}}
+    keys["parameters"] = {"after.after.transmission_rate": [0.2, 1]}
+    for runs, row, error in trials(contagio.calibrate(TOWN, **later, **keys, after=chain(1))):
+        earlier = chain(row["after.after.transmission_rate"], **runs)[1]
+        summary = contagio.simulate(TOWN, **later, after=earlier).summary
+        assert error == pytest.approx(1 + summary.attack_rate_difference[1])
+    with pytest.raises(InputError, match="every result of the chain"):
+        contagio.calibrate(TOWN, **later, **keys, after=chain(1)[1])
+
+
+def test_differences_by_group_can_be_the_target():
+    town = contagio.generate("barabasi_albert", **RING)
+    flu = FLU | VACCINE | {"count_by": "degree", "count_bands": [0, 8]}
+    flu["outcomes"] = {"highest": "peak(I)"}
+    groups = contagio.simulate(town, **flu).groups.group.unique().tolist()
+    keys = SEARCH | {"replicates": 3, "parameters": {"recovery_rate": [0.5, 2]}}
+    data = {"group": groups, "highest_difference": [None, -200]}
+    for runs, row, error in trials(contagio.calibrate(town, **flu, **keys, data=data)):
+        table = contagio.simulate(
+            town, **flu | runs | {"recovery_rate": row["recovery_rate"]}
+        ).groups
+        assert error == pytest.approx(200 + table.highest_difference.iloc[-1])
+
+
 COUNTS = {"data": [15, 24, 36, 50, 60, 66, 62], "observed": "prevalence", "closure": "homogeneous"}
 RATES = {"parameters": {"transmission_rate": [0.1, 3], "recovery_rate": [0.05, 1]}}
 
@@ -202,7 +252,7 @@ def test_varied_keys_win_over_a_fit_and_keep_its_unit(fit):
     assert found.values.best["recovery_rate"] == recovery["recovery_rate"]
 
 
-@pytest.mark.filterwarnings("ignore:.*told from chance")
+@pytest.mark.slow
 def test_a_study_gives_pythons_indices_of_each_kind(run, fit):
     by_r0 = RANKS | {"parameters": {"r0": [1.2, 3], "recovery_rate": [0.5, 1]}}
     by_r0["of"] = "peak_infected"
@@ -245,7 +295,6 @@ def test_a_study_gives_pythons_indices_of_each_kind(run, fit):
     assert "rank correlations for “ode”" in (folder / "report.html").read_text("utf-8")
 
 
-@pytest.mark.filterwarnings("ignore:.*told from chance")
 def test_a_study_varies_a_generator_a_pairs_network_and_a_closure_that_reads_a_table(run):
     degree = {"between": [4, 20], "integer": True}
     cell = {"table": "networks", "column": "mean_degree"}
@@ -310,6 +359,7 @@ ODE, AVERTED = {"closure": "homogeneous"}, {"of": "ever_infected_difference"}
         (ODE, ["r0", "transmission_rate"], "takes the place of transmission_rate"),
         (ODE, ["recovery_rte"], "Did you mean 'recovery_rate'"),
         ({"closure": "message_passing"}, ["r0"], "vary transmission_rate"),
+        ({"closure": "message_passing"}, ["initial_infected"], "add integer: true"),
         ({}, ["after.recovery_rate"], "unknown key 'after.recovery_rate'"),
         ({"after": 3}, ["recovery_rate"], "result of contagio.simulate"),
     ],

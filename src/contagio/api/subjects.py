@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from contagio.base.cautions import warn
-from contagio.base.errors import InputError
+from contagio.base.errors import InputError, look_up
 from contagio.entries.simulation import SimulationEntry, cases_of, points_of
 from contagio.entries.subjects.choice import point_and_baseline
 from contagio.entries.subjects.equations import Equations
@@ -14,6 +14,7 @@ from contagio.entries.subjects.scenario_keys import as_written, without_side
 from contagio.entries.subjects.scenario_pair import ScenarioPair
 from contagio.entries.subjects.simulation import OF_EARLIER, Simulation, without_replicates
 from contagio.entries.subjects.subject import Size, Subject
+from contagio.entries.trial_costs import blaming_the_parameters
 from contagio.entries.work import InMemory
 from contagio.inference.calibration.space import Space
 from contagio.models.fitted import changed, not_varied, set_by_point
@@ -23,6 +24,7 @@ from contagio.processes.outcome import Outcome, source_of
 from contagio.processes.registry import process_kind
 from contagio.processes.simulation import prepare_simulation
 from contagio.processes.threads import Call
+from contagio.theory.closures import CLOSURES
 from contagio.theory.population import Statistics, as_contacts
 from contagio.theory.problem import Problem, Theory
 
@@ -60,6 +62,7 @@ def called_subject(
     for name, given in zip(choice._fields[1:], choice[1:], strict=True):
         if given is not None:
             raise InputError("is for a simulation, and cannot go with closure", name)
+    look_up("closure", choice.closure, CLOSURES)
     contacts = as_contacts(network)
     is_network = not isinstance(contacts, Statistics)
     subject = Equations(
@@ -69,7 +72,8 @@ def called_subject(
         networks=[memory.given(network=network)] if is_network else [],
         statistics=contacts.dump() if isinstance(contacts, Statistics) else {},
     )
-    subject.keys = subject.keys_at(typical)
+    with blaming_the_parameters(space):
+        subject.keys = subject.keys_at(typical)
     problem = Problem.of(Theory.parse(choice.closure, subject.keys), contacts, seed)
     warn(*problem.warnings())
     problem.check()

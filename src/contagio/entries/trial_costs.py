@@ -17,7 +17,7 @@ _SECONDS_PER_TRIAL = 0.01
 
 
 @contextmanager
-def _blaming_the_parameters(space: Space, more: Mapping[str, Any] | None = None) -> Iterator[None]:
+def blaming_the_parameters(space: Space, more: Mapping[str, Any] | None = None) -> Iterator[None]:
     """The model's own entry was sound, so the mistake lies in what the trials change."""
     try:
         yield
@@ -40,7 +40,7 @@ def mean_cost(
     more: Mapping[str, Any] | None = None,
 ) -> Cost:
     """The mean time, since a few costly samples may outweigh the rest; and the most memory."""
-    with _blaming_the_parameters(space, more):
+    with blaming_the_parameters(space, more):
         extremes, usual = (
             [subject.cost(space.changes(point) | dict(more or {}), replicates) for point in points]
             for points in (space.landmarks(), space.scatter()[:_COSTED_POINTS])

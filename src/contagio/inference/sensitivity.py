@@ -98,6 +98,9 @@ def _prcc(rows: Floats) -> Floats:
             covariance[np.ix_(own, own)]
             - across @ np.linalg.pinv(covariance[np.ix_(others, others)]) @ across.T
         )
+        if left[1, 1] + left[2, 2] < 1e-12 * covariance[count, count]:
+            found.append(0.0)  # The other parameters decide the ranks of the result alone.
+            continue
         shared = left[0, 1:].mean()
         # What the parameter explains is a part of what the two halves have in common.
         found.append(shared / np.sqrt(max(left[0, 0] * left[1, 2], shared**2)))

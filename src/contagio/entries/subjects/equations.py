@@ -68,6 +68,9 @@ class Equations(Subject):
         is_own = R0 in look_up("closure", self.closure, CLOSURES).key_names()
         return R0 in changes and not (is_own or f"'{R0}'" in repr(model))
 
+    def _gives_final_sizes(self) -> bool:
+        return issubclass(look_up("closure", self.closure, CLOSURES), FinalSizeClosure)
+
     def _check_r0(self, changes: Changes) -> None:
         if not changes[R0] > 0:
             raise InputError("should be greater than 0", R0)
@@ -77,7 +80,7 @@ class Equations(Subject):
             raise InputError(f"needs one {RATE}, not several", R0)
         if isinstance(self.keys.get("model"), Mapping) and RATE not in str(self.keys["model"]):
             raise InputError(f"needs a model with the parameter {RATE}", R0)
-        if issubclass(CLOSURES[self.closure], FinalSizeClosure):
+        if self._gives_final_sizes():
             raise InputError(f"the closure {self.closure} has no rates of change; vary {RATE}", R0)
 
     def keys_at(self, changes: Changes) -> dict[str, Any]:
@@ -85,6 +88,11 @@ class Equations(Subject):
         own = {name: value for name, value in changes.items() if name != INDEX_CASES}
         if not changes.get(INDEX_CASES, 1) > 0:
             raise InputError("should be greater than 0", INDEX_CASES)
+        # Such a closure places the index cases itself, from the epidemic's key.
+        if INDEX_CASES in changes and self._gives_final_sizes():
+            if not isinstance(changes[INDEX_CASES], int):
+                raise InputError(f"should be a whole number for {self.closure}", INDEX_CASES)
+            own[INDEX_CASES] = changes[INDEX_CASES]
         if self._sets_rate_by_r0(changes):
             self._check_r0(changes)
             own = {name: value for name, value in own.items() if name != R0} | {RATE: 1.0}
