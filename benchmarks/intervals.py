@@ -8,8 +8,9 @@ from functools import partial
 from reference.analysis_coverage import ANALYSES
 from reference.coverage import FITS, SUMMARIES
 from reference.posteriors import CALIBRATIONS, POSTERIORS
+from reference.surveillance import SURVEILLANCE
 
-SETTINGS = FITS | SUMMARIES | ANALYSES | POSTERIORS | CALIBRATIONS
+SETTINGS = FITS | SUMMARIES | ANALYSES | POSTERIORS | CALIBRATIONS | SURVEILLANCE
 
 
 def row(name: str, count: int) -> str:

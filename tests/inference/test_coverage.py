@@ -4,14 +4,11 @@ import numpy as np
 import pytest
 from reference import coverage
 from reference.analysis_coverage import ANALYSES
+from reference.count_models import built
 from scipy.stats import binom
 
 import contagio
-from contagio.inference.counts import Counts
-from contagio.inference.process_noise import process_covariance
-from contagio.theory.integration import integrate
-from contagio.theory.population import as_contacts, populate
-from contagio.theory.problem import Problem, Theory
+from contagio.inference.count_model import CountModel
 
 SHORT = {
     "school: exact outbreaks, least squares": 30,
@@ -43,11 +40,9 @@ def test_the_intervals_of_analyses_cover(name):
 
 @pytest.mark.parametrize("observed", ["prevalence", "incidence"])
 def test_process_noise_is_that_of_exact_outbreaks(observed):
-    keys = {"model": "SIR", "transmission_rate": 1.5, "recovery_rate": 0.5, "initial_infected": 40}
-    theory, times = Theory.parse("homogeneous", keys), np.arange(1.0, 7)
-    problem = Problem(theory, populate(as_contacts(600), theory.epidemic, 0))
-    counts = Counts(times, times, times - 1 if observed == "incidence" else None, [])
-    found = process_covariance(problem.model, integrate(problem, 6), counts, "infected")
+    keys = {"model": "SIR", "recovery_rate": 0.5, "initial_infected": 40, "observed": observed}
+    model = built(CountModel, 600, [1, 2, 3, 4, 5, 6], {"transmission_rate": [1, 2]}, **keys)
+    found = model.process_covariance(np.array([1.5]))
     exact = np.cov(
         [coverage.outbreak(s, observed, 6, 600, 1.5, 0.5, 40) for s in range(800)], rowvar=False
     )

@@ -1,20 +1,18 @@
 """The particle filter against the master equation, and the compiled equations against a closure."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from reference.count_models import built
 from scipy.linalg import expm
 from scipy.stats import nbinom, poisson
 
 import contagio
-from contagio.inference.count_model import CountModel, prepare_fit
-from contagio.inference.counts import as_text
-from contagio.inference.estimates import Search
+from contagio.inference.count_model import CountModel
 from contagio.inference.likelihoods import POISSON_SIZE
 from contagio.inference.posterior.well_mixed import WellMixed
-from contagio.theory.population import as_contacts, populate
-from contagio.theory.problem import Problem
 
 NODES = 9
 RUMOUR = {
@@ -24,13 +22,6 @@ RUMOUR = {
         {"from": "I", "to": "R", "by": ["I", "R"], "rate": 0.6},
     ],
 }
-
-
-def built(kind, nodes, data, parameters, **keys):
-    search = Search.parse({"parameters": parameters})
-    theory, observation, counts = prepare_fit("homogeneous", keys, search, as_text(data))
-    problem = Problem(theory, populate(as_contacts(nodes), theory.epidemic, 0))
-    return kind(problem, search, observation, counts)
 
 
 def sir(s, i, r, beta, time):
@@ -90,9 +81,10 @@ def test_the_filters_likelihood_is_the_master_equations(name, size):
     keys = {"reporting_fraction": 0.8, "process_noise": True, "observed": observed} | keys
     keys = keys if "model" in keys else keys | {"model": "SIR", "recovery_rate": 0.5}
     data = np.cumsum(counts) if observed == "cumulative" else counts
-    run = built(WellMixed, NODES, data, {"transmission_rate": [0, 5]}, **keys).filter(len(counts))
+    run = built(WellMixed, NODES, data, {"transmission_rate": [0, 5]}, **keys).filter
+    scatter, no_walk = np.array([size**-0.5]), np.zeros(0)
     rng = np.random.default_rng(1)
-    found = np.exp([run(np.array([1.8]), size, 64, rng)[0] for _ in range(3000)])
+    found = np.exp([run(np.array([1.8]), scatter, no_walk, 64, rng)[0] for _ in range(3000)])
 
     def chance(count, shown):
         means = 0.8 * shown + 1e-9
@@ -131,8 +123,10 @@ def test_leaps_have_the_mean_and_variance_of_exact_growth():
     """In a vast population, the number infected is a linear birth and death process."""
     keys = {"model": "SIR", "recovery_rate": 1, "initial_infected": 2000, "observed": "prevalence"}
     model = built(WellMixed, 10**9, [1, 1, 1], {"transmission_rate": [0, 5]}, **keys)
-    start = np.tile([10**9 - 2000.0, 2000, 0, 0], (3000, 1))
-    grown = model.forecast(1, np.full((3000, 1), 2.0), start, np.random.default_rng(1))[:, -1]
+    model = replace(model, observed=model.observed.known_by(1))
+    path, rng = np.array([[10**9 - 2000.0, 2000, 0, 0]]), np.random.default_rng(1)
+    values = np.array([2.0]), np.ones(1), np.zeros(0)
+    grown = np.array([model.carried_on(path, *values, rng)[-1, 1] for _ in range(3000)])
     assert grown.mean() == pytest.approx(2000 * np.e**2, rel=0.004)
     assert grown.var() == pytest.approx(2000 * 3 * np.e**2 * (np.e**2 - 1), rel=0.11)
 

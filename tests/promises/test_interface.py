@@ -26,7 +26,12 @@ MEMBERS = ("node_count", "edge_count", "degrees", "labels", "directed", "attribu
 # Arguments that were promised as keywords and gained a position later. Both forms must stay.
 FIRST_BY_KEYWORD = ("Network.from_pandas(nodes)",)
 # Keys that were promised as required and gained an alternative later. Both lines must stay.
-FIRST_REQUIRED = ("networks: generator: population: nodes", "sensitivity: An analysis: simulation")
+FIRST_REQUIRED = (
+    "networks: generator: population: nodes",
+    "sensitivity: An analysis: simulation",
+    "mean_field and fits: Fits to data: observed",
+    "figures: kind: rt: simulation",
+)
 
 
 def calls():

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from contagio.base.results import Result
-from contagio.inference.count_model import Observation
 from contagio.inference.estimates import Search
 from contagio.inference.fitting import fit_to_counts
+from contagio.inference.preparation import FIT_KEYS
 from contagio.models.epidemic import Epidemic
 from contagio.networks.network import Network
 from contagio.theory.closures import CLOSURES
@@ -91,7 +91,7 @@ def fit(
         3.8
     """
     call = partial(fit_to_counts, network, data=data, seed=seed)
-    own = [*Search.key_names(), *Observation.key_names()]
+    own = [*Search.key_names(), *FIT_KEYS]
     return _at_each_point(call, model, closure, sweep, scenarios, keys, own)
 
 

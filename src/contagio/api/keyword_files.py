@@ -14,9 +14,9 @@ import contagio
 from contagio.base.options import Options
 from contagio.inference.calibration.rounds import Calibration
 from contagio.inference.calibration.target import Scoring
-from contagio.inference.count_model import Observation
 from contagio.inference.count_options import CountOptions
 from contagio.inference.estimates import Search
+from contagio.inference.observation.keys import FitKeys
 from contagio.inference.sensitivity import Sensitivity
 from contagio.io.readers.options import ReadOptions
 from contagio.io.tabular.sheet import SheetOptions
@@ -87,7 +87,7 @@ def _forms() -> dict[str, list[_Form]]:
         "animate": [_Form([Compartments], "Animation")],
         "rank_spreaders": [_Form([Spreading], "Spreaders")],
         "mean_field": [_Form(equations, "Solution")],
-        "fit": [_Form([Search, Observation, *equations], "Solution")],
+        "fit": [_Form([Search, FitKeys, *equations], "Solution")],
         "calibrate": [_Form([Calibration, Scoring, SheetOptions, *tried], "Calibrated")],
         "sensitivity": [_Form([Sensitivity, *tried], "DataFrame")],
     }
@@ -105,7 +105,7 @@ def _groups() -> dict[str, dict[str, Kinds]]:
         "animate": {"of the epidemic": [Epidemic]},
         "rank_spreaders": {"of the ranking": [Spreading]},
         "mean_field": {"of the epidemic": [Epidemic], "of closures": [*CLOSURES.built_in.values()]},
-        "fit": {"of the fit": [Search, Observation], "of the epidemic": [Epidemic]},
+        "fit": {"of the fit": [Search, FitKeys], "of the epidemic": [Epidemic]},
         "calibrate": {"beside those of simulate": [Calibration, Scoring, SheetOptions]},
         "sensitivity": {"beside those of simulate": [Sensitivity]},
     }

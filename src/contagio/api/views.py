@@ -9,11 +9,14 @@ from contagio.base.results import Result
 from contagio.base.table import SUMMARY, Table
 from contagio.entries.tables import shown
 from contagio.inference.calibration.results import Calibrated
+from contagio.inference.fit_tables import TABLE_KEYS, keys_of
+from contagio.inference.observation.series import OBSERVATION
 from contagio.processes.outcome import Outcome, outcome_tables, sample_of, source_of
 from contagio.processes.spreaders.tables import Spreaders, ranking_tables
 from contagio.report.figures.defaults import (
     Figures,
     closure_figures,
+    fit_figures,
     ranking_figures,
     simulation_figures,
 )
@@ -24,9 +27,7 @@ ENTRY = "result"
 _SOLUTION_KEYS = {
     "curves": ("time",),
     "offspring": ("generation", "offspring"),
-    "predictions": ("time",),
     "groups": ("group",),
-    "draws": ("draw",),
     "nodes": ("node",),
 }
 
@@ -39,12 +40,14 @@ def tables_of(result: Result) -> dict[str, Table]:
     if isinstance(result, Calibrated):
         return result._tables
     assert isinstance(result, Solution)
-    frames: dict[str, pd.DataFrame | None] = {k: getattr(result, k) for k in _SOLUTION_KEYS}
-    return {SUMMARY: Table.of_row(result.summary)} | {
-        name: Table(frame, _SOLUTION_KEYS[name])
-        for name, frame in frames.items()
-        if frame is not None and len(frame.columns)
-    }
+    tables = {SUMMARY: Table.of_row(result.summary)}
+    for name in (*_SOLUTION_KEYS, *TABLE_KEYS):
+        frame: pd.DataFrame | None = getattr(result, name)
+        if frame is not None and len(frame.columns):
+            several = OBSERVATION in frame and frame[OBSERVATION].nunique() > 1
+            keys = _SOLUTION_KEYS.get(name) or keys_of(name, list(frame.columns), has_names=several)
+            tables[name] = Table(frame, keys)
+    return tables
 
 
 def named(tables: dict[str, Table]) -> dict[str, Table]:
@@ -71,7 +74,7 @@ def figures_of(results: list[Result], tables: dict[str, Table], baseline: Any) -
     if not (figures := closure_figures(ENTRY, tables)):
         raise InputError("the fit failed, so there is nothing to draw")
     if f"{ENTRY}.predictions" in tables:
-        return {"fit": {"kind": "fit", "fit": ENTRY}} | figures
+        return fit_figures(ENTRY, tables, always_rt=True) | figures
     if len(summary.frame) == 1 and "curves" in figures:
         compartments = [name[6:] for name in map(str, summary.frame) if name.startswith("final_")]
         figures["curves"]["show"] = [name for name in compartments if name != "infected"]

@@ -49,6 +49,22 @@ class ScaledDistribution(NamedTuple):
         }
         return self.scale * values[self.kind]()
 
+    def below(self, values: Floats) -> tuple[Floats, Floats]:
+        """The chance of being at most each value, and the part of the mean that comes from that."""
+        from scipy.special import gammainc, ndtr
+
+        x, shape = np.maximum(values, 0) / self.scale, self.shape
+        if self.kind == "fixed":
+            chances = parts = (x >= 1 - 1e-9) * 1.0
+        elif self.kind == "weibull":
+            chances, parts = -np.expm1(-(x**shape)), gammainc(1 + 1 / shape, x**shape)
+        elif self.kind == "lognormal":
+            score = np.log(np.maximum(x, 1e-300)) / shape
+            chances, parts = ndtr(score), ndtr(score - shape)
+        else:
+            chances, parts = gammainc(shape, x), gammainc(shape + 1, x)
+        return chances, self.mean * parts
+
     def escape_chance(self, rate: float, step: float | None) -> float:
         """The chance of no event at this rate during a duration, which steps round up."""
         if self.kind == "fixed":

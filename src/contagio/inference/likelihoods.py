@@ -1,12 +1,13 @@
 """How counts scatter around their expected values."""
 
 import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
-from contagio.base.arrays import Floats
+from contagio.base.arrays import Array, Floats, Ints
 
 Likelihood = Literal["least_squares", "poisson", "negative_binomial"]
 LEAST_MEAN = 1e-9
@@ -94,17 +95,66 @@ class NegativeBinomial:
         )
 
     @classmethod
-    def estimated(cls, counts: Floats, means: Floats, slopes: Floats) -> "NegativeBinomial":
-        """With Cox and Reid's adjustment, since fitted means hug the counts."""
+    def estimated(
+        cls, counts: Floats, means: Floats, slopes: Floats, others: Floats
+    ) -> "NegativeBinomial":
+        """With Cox and Reid's adjustment, since fitted means hug the counts.
+
+        `others` are the slopes of any other series, in units of their standard deviations.
+        """
         from scipy.optimize import minimize_scalar
 
         def cost(log_size: float) -> float:
             distribution = cls(math.exp(log_size))
-            strengths = np.linalg.svd(
-                slopes / np.sqrt(distribution.variances(means))[:, None], compute_uv=False
-            )
+            own = slopes / np.sqrt(distribution.variances(means))[:, None]
+            strengths = np.linalg.svd(np.r_[own, others], compute_uv=False)
             return float(np.log(strengths[strengths > 0]).sum()) - distribution.log_likelihood(
                 counts, means
             )
 
         return cls(math.exp(minimize_scalar(cost, bounds=(-4, 14), method="bounded").x))
+
+
+@dataclass(frozen=True)
+class BySeries:
+    """The counts of several series, each with a distribution of its own."""
+
+    parts: Sequence[Normal | NegativeBinomial]
+    which: Ints
+    """The series of each count."""
+
+    def each(self) -> Iterator[tuple[Normal | NegativeBinomial, Array]]:
+        return ((part, self.which == at) for at, part in enumerate(self.parts))
+
+    def _joined(self, like: Floats, make: Callable[[Any, Array], Floats]) -> Floats:
+        found = np.empty(like.shape)
+        for part, rows in self.each():
+            found[..., rows] = make(part, rows)
+        return found
+
+    def residuals(self, counts: Floats, means: Floats) -> Floats:
+        """Beside other series, normal errors are in units of their spread."""
+
+        def own(part: Normal | NegativeBinomial, rows: Array) -> Floats:
+            unit = part.spread if isinstance(part, Normal) and len(self.parts) > 1 else 1
+            return np.asarray(part.residuals(counts[rows], means[rows]) / unit)
+
+        return self._joined(means, own)
+
+    def variances(self, means: Floats) -> Floats:
+        return self._joined(means, lambda part, rows: part.variances(means[rows]))
+
+    def log_likelihood(self, counts: Floats, means: Floats) -> float:
+        return sum(part.log_likelihood(counts[rows], means[rows]) for part, rows in self.each())
+
+    def draw(self, rng: np.random.Generator, means: Floats) -> Floats:
+        return self._joined(means, lambda part, rows: part.draw(rng, means[..., rows]))
+
+    def extended(self, means: Floats, which: Ints) -> "BySeries":
+        """To all the counts that these two describe, of which its own are the first."""
+        known, later = np.split(means, [len(self.which)])
+        parts = [
+            part.extended(known[rows], later[which[len(known) :] == at])
+            for at, (part, rows) in enumerate(self.each())
+        ]
+        return BySeries(parts, which)

@@ -91,6 +91,21 @@ class Prior(Options):
             lambda p: special.betaincinv(*shapes, p),
         )
 
+    def log_density_terms(self) -> tuple[float, float, float, float, float]:
+        """The factors of log x, (log x)², x, x² and log(1 − x) in the logarithm of its density."""
+        mean, sd = self.mean or 0.0, self.sd or 1.0
+        if self.distribution == "normal":
+            return 0, 0, mean / sd**2, -0.5 / sd**2, 0
+        if self.distribution == "lognormal":
+            variance = math.log1p((sd / mean) ** 2)
+            return math.log(mean) / variance - 1.5, -0.5 / variance, 0, 0, 0
+        if self.distribution == "gamma":
+            return (mean / sd) ** 2 - 1, 0, -mean / sd**2, 0, 0
+        if self.distribution == "beta":
+            size = mean * (1 - mean) / sd**2 - 1
+            return mean * size - 1, 0, 0, 0, (1 - mean) * size - 1
+        return -self.log, 0, 0, 0, 0
+
     @cached_property
     def _shares_at_bounds(self) -> Floats:
         return np.asarray(self._functions()[0](self._bounds))

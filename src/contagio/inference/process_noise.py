@@ -7,8 +7,9 @@ mass action at the closure's own incidence, and every duration as exponential.
 import numpy as np
 
 from contagio.base.arrays import Floats
-from contagio.inference.counts import Counts
+from contagio.inference.observation.model import ObservationModel
 from contagio.models.compartments import CompartmentModel
+from contagio.models.signals import Signal
 from contagio.theory.integration import Trajectory
 
 _STEPS = 200
@@ -16,11 +17,11 @@ _MOST_COUNTS = 600
 
 
 def _transitions(
-    model: CompartmentModel, sizes: Floats, incidence: Floats
+    model: CompartmentModel, signals: list[Signal], sizes: Floats, incidence: Floats
 ) -> list[tuple[Floats, Floats, list[int]]]:
     """For each: the change that it makes, its rate at each step, and whose numbers drive it.
 
-    The last entry of a change counts infections.
+    After the compartments, a change has the entries of each signal, and last the infections.
     """
     moves = [
         (transition.source, target, transition.rate * share, transition.by)
@@ -28,11 +29,12 @@ def _transitions(
         for target, share in transition.outcomes
     ]
     moves += [(at, 0, model.turnover_rate, None) for at in range(1, len(model.names))]
-    found, unit = [], np.eye(len(model.names) + 1)
+    found, unit = [], np.eye(len(model.names))
     for source, target, rate, by in moves:
         infects = by is not None and target in model.infected and source not in model.infected
         drivers = [source] if by is None else [source, by]
-        change = unit[target] - unit[source] + infects * unit[-1]
+        entries = [target in s.compartments and source not in s.compartments for s in signals]
+        change = np.r_[unit[target] - unit[source], entries, infects]
         found.append((change, rate * sizes[drivers].prod(axis=0), drivers))
     mass_action = sum(rates for change, rates, _ in found if change[-1])
     scale = incidence / np.maximum(mass_action, 1e-300)
@@ -40,41 +42,41 @@ def _transitions(
 
 
 def process_covariance(
-    model: CompartmentModel, trajectory: Trajectory, counts: Counts, compartment: str
+    counting: ObservationModel, trajectory: Trajectory, values: Floats
 ) -> Floats | None:
-    """Of the true numbers behind the counts; None for a model or a length that it cannot take."""
+    """Of the expected counts; None for a model or a length that it cannot take."""
     from scipy.linalg import expm
 
-    if model.bites() or len(counts.times) > _MOST_COUNTS or set(model.names) - {*trajectory.names}:
+    model, signals, grid = counting.model, counting.signals, counting.grid
+    is_unlike = model.bites() or set(model.names) - {*trajectory.names}
+    if is_unlike or len(counting.observed.times) > _MOST_COUNTS or any(s.groups for s in signals):
         return None
-    since = counts.times[:0] if counts.since is None else np.maximum(counts.since, 0)
-    times = np.unique(np.r_[np.linspace(0, counts.times[-1], _STEPS), counts.times, since])
+    times = np.unique(np.r_[np.linspace(0, grid[-1], _STEPS), grid])
     steps, middle = np.diff(times), trajectory.at((times[1:] + times[:-1]) / 2)
     sizes = np.maximum([middle[name] for name in model.names], 1e-9)
     incidence = np.maximum(np.diff(trajectory.at(times)["infections"]), 0) / steps
-    if not (transitions := _transitions(model, sizes, incidence)):
+    if not (transitions := _transitions(model, signals, sizes, incidence)):
         return None
-    width = len(model.names) + 1
+    width = len(model.names) + len(signals) + 1
     drift, kicks = np.zeros((len(steps), width, width)), []
     for change, rates, drivers in transitions:
         for driver in drivers:
             drift[:, :, driver] += np.outer(rates / sizes[driver], change)
         kicks.append(np.outer(np.sqrt(rates * steps), change))
     halves = expm(drift * steps[:, None, None] / 2)
-    shown = np.zeros(width)
-    if counts.since is not None:
-        shown[-1] = 1
-    else:
-        whole = compartment == "infected"
-        shown[list(model.infected) if whole else model.names.index(compartment)] = 1
-    # How each independent kick so far has moved each compartment, and so the number shown.
+    shown = np.zeros((len(signals), width))
+    for at, signal in enumerate(signals):
+        shown[at, len(model.names) + at if signal.entering else list(signal.compartments)] = 1
+    # How each independent kick so far has moved each compartment, and so each signal.
     effects = np.zeros((width, len(steps), len(kicks)))
-    seen = np.zeros((len(times), len(steps) * len(kicks)))
+    seen = np.zeros((len(times), len(signals), len(steps) * len(kicks)))
     for step, (half, kick) in enumerate(zip(halves, np.stack(kicks, axis=2), strict=True)):
         effects[:, :step] = np.tensordot(half @ half, effects[:, :step], 1)
         effects[:, step] = half @ kick
-        seen[step + 1] = np.tensordot(shown, effects, 1).ravel()
-    rows = seen[np.searchsorted(times, counts.times)]
-    rows -= seen[np.searchsorted(times, since)] if len(since) else 0
+        seen[step + 1] = np.tensordot(shown, effects, 1).reshape(len(signals), -1)
+    weights, seen = counting.weights(values), seen[np.searchsorted(times, grid)]
+    lags = zip(weights.band.T, weights.positions(len(grid)).T, strict=True)
+    rows = sum(own[:, None] * seen[at, counting.observed.which] for own, at in lags)
+    rows = rows * counting.factors(values)[:, None]
     covariance = np.asarray(rows @ rows.T)
     return covariance if np.isfinite(covariance).all() else None

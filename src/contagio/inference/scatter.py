@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contagio.base.arrays import Floats
+from contagio.base.arrays import Array, Floats
+from contagio.inference.observation.series import Observed
 
 # Variances are a power of the mean m, or m + m²/size.
 _POWERS, _SIZES = (0.5, 1, 2), (5, 20, 100)
@@ -24,6 +25,8 @@ _FOR_PROCESS_NOISE = 0.0
 # counts scatter about as little as exact ones would, and where a fitted start takes up most of it.
 _WITH_LITTLE_SCATTER, _WITH_START_FITTED = -1.3, -2.5
 _MOST_VARIANCE_TO_MEAN = 3
+# An autocorrelation shows streaks from so many standard errors, and matters from this size.
+_STREAK_SCORE, _LEAST_LIKENESS = 3.2, 0.3
 
 
 class _Regression(NamedTuple):
@@ -61,15 +64,14 @@ class Scatter:
     """Whether it is the account that the likelihood itself gives."""
 
     def covariance_of(self, influence: Floats) -> Floats:
-        """Of estimates that move by `influence` times a change in the counts."""
+        """Of estimates that move by `influence` times a change in the counts, without `process`."""
         from scipy.signal import lfilter
 
         scaled, rho = influence * np.sqrt(self.variances), self.correlation
         # Each count's fresh error carries on into the later ones.
         carried = lfilter([1.0], [1.0, -rho], scaled[:, ::-1], axis=1)[:, ::-1]
         carried[:, 1:] *= math.sqrt(1 - rho**2)
-        process = 0 if self.process is None else influence @ self.process @ influence.T
-        return np.asarray(carried @ carried.T + process)
+        return np.asarray(carried @ carried.T)
 
     def total_variances(self) -> Floats:
         return self.variances + (0 if self.process is None else self.process.diagonal())
@@ -90,6 +92,11 @@ class Residuals:
     assumed: Floats
     """The likelihood's variances."""
     scale_is_known: bool
+
+    def of(self, rows: Array, *, scale_is_known: bool) -> "Residuals":
+        parts = self.values, self.slopes, self.means, self.assumed
+        values, slopes, means, assumed = (each[rows] for each in parts)
+        return Residuals(values, slopes, means, assumed, scale_is_known)
 
     def _account(self, shape: Floats, rho: float = 0, *, assumed: bool = False) -> Scatter:
         whitened = np.column_stack([self.slopes, self.values]) / np.sqrt(shape)[:, None]
@@ -153,6 +160,17 @@ class Findings(NamedTuple):
     """Its gain in log likelihood over independent errors."""
     for_streaks: float = -math.inf
     """The gain of correlated errors over all other accounts."""
+
+
+def series_in_streaks(observed: Observed, errors: Floats) -> list[str]:
+    """Those in which each error, in units of its spread, is evidently like the one before."""
+    names = []
+    for series, rows in zip(observed.series, observed.rows, strict=True):
+        own = np.clip(errors[rows], -3, 3)
+        likeness = float(own[1:] @ own[:-1]) / max(float(own @ own), 1e-300)
+        if likeness > max(_STREAK_SCORE / math.sqrt(len(own)), _LEAST_LIKENESS):
+            names.append(series.label)
+    return names
 
 
 def weigh(residuals: Residuals, process: Floats | None, start_is_fitted: bool) -> Findings:

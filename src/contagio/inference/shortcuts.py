@@ -42,7 +42,7 @@ def at_many(function: Callable[[Floats], Floats], points: Floats) -> Floats:
 
     distinct, rows = np.unique(points, axis=0, return_inverse=True)
     if len(distinct) > 4 * _KNOTS and (distinct > 0).all():
-        logs = np.log(distinct)
+        logs = np.log(distinct[:, np.ptp(distinct, axis=0) > 0])
         logs = (logs - logs.mean(axis=0)) / np.maximum(logs.std(axis=0), 1e-12)
         # Each knot is the point that lies furthest from those before it.
         knots, gaps = [0], np.full(len(logs), np.inf)

@@ -93,14 +93,23 @@ def chance_dominates(index_cases: float, *, can_add_noise: bool) -> Trouble:
     )
 
 
-STREAKS = Trouble(
-    "poor fit",
-    "the residuals run in streaks, so the model misses the shape of the counts; try a "
-    "latent period, another closure, a reporting_fraction or an intervention",
-    "The fit misses the shape of the counts. They run in streaks above and below its curve, so "
-    "its estimates and forecasts may be biased. Try a latent period, another closure, a "
-    "`reporting_fraction` or an intervention.",
-)
+def streaks(series: Sequence[str], *, has_walk: bool = False) -> Trouble:
+    """`series` names those at fault, where there are several."""
+    which = f" of {listing(series)}" if series else ""
+    remedy = "Try a latent period, another closure, a `reporting_fraction` or an intervention."
+    if series:
+        remedy = "Fit their delays and the model's durations, or set `random_walk`."
+    if has_walk:
+        remedy = "Fit the delays and the model's durations, or shorten `random_walk`."
+    return Trouble(
+        "poor fit",
+        f"the residuals{which} run in streaks, so the model misses the shape of the counts; "
+        + (remedy[0].lower() + remedy[1:-1]).replace("`", ""),
+        f"The fit misses the shape of the counts{which}. They run in streaks above and below its "
+        f"curve, so its estimates and forecasts may be biased. {remedy}",
+    )
+
+
 FAR_FROM_THE_EPIDEMIC = Trouble(
     "poor fit",
     "the counts lie further from the epidemic than the likelihood allows; try "

@@ -174,6 +174,18 @@ CATALOGUE = {
         "888fb70cef96d582192da1e229e9b0b8bcff508960066d1e2df44340b124777d",
         "Mistry et al. (2021), Apache-2.0",
     ),
+    "epi/flusight-admissions.csv": PublishedFile(
+        "cdcepi/FluSight-forecast-hub/92469693f9114523f877d69edd5b9d084e7218ad",
+        "target-data/target-hospital-admissions.csv",
+        "35d93cdb12dbb7a091d576e0d5b8b239138aebf1f686268a9f0200d73c90509c",
+        "CDC FluSight hub, from NHSN, MIT",
+    ),
+    "epi/italy-covid-national.csv": PublishedFile(
+        "pcm-dpc/COVID-19/fc82987b9ebda01fe8e5b59d5667e3e00721edb9",
+        "dati-andamento-nazionale/dpc-covid19-ita-andamento-nazionale.csv",
+        "30f6a1bd3aa3d99d9072af0e9be8ab23c7cab78e09651e1017b37ae0b97a050b",
+        "Dipartimento della Protezione Civile, CC BY 4.0",
+    ),
     "epi/influenza_england_1978_school.csv": PublishedFile(
         "epirecipes/Outbreaks.jl/78a0aed19641be1acbdb3c647d777b996d63081b",
         "data/influenza_england_1978_school.csv",

@@ -1,8 +1,9 @@
 """Dates and days of the week. With a `start_date`, time is in days from its midnight."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date, datetime, timedelta
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -83,9 +84,9 @@ def _days(given: Any, start_date: Any, *, may_be_earlier: bool = False) -> float
     return days
 
 
-def _converted(data: Any, path: tuple[str, ...], start_date: Any, is_phase: bool) -> Any:
+def _converted(data: Any, path: tuple[str, ...], convert: Callable[[Any], float]) -> Any:
     if not path:
-        return _days(data, start_date, may_be_earlier=is_phase) if is_date(data) else data
+        return convert(data) if is_date(data) else data
     places: list[Any] = []
     if path[0] == "*" and isinstance(data, list):
         data, places = list(data), list(range(len(data)))
@@ -93,8 +94,15 @@ def _converted(data: Any, path: tuple[str, ...], start_date: Any, is_phase: bool
         data, places = dict(data), [path[0]]
     for place in places:
         with under(place):
-            data[place] = _converted(data[place], path[1:], start_date, is_phase)
+            data[place] = _converted(data[place], path[1:], convert)
     return data
+
+
+def with_dates_as_times(keys: Any, convert: Callable[..., float]) -> Any:
+    """`convert` takes a date, and `may_be_earlier` than time 0."""
+    for path in _TIMES:
+        keys = _converted(keys, path, partial(convert, may_be_earlier=path[-1] == "peak"))
+    return keys
 
 
 def with_dates_as_days(keys: Any) -> Any:
@@ -105,8 +113,7 @@ def with_dates_as_days(keys: Any) -> Any:
     if start_date is not None:
         with under("start_date"):
             _whole_date(start_date)
-    for path in _TIMES:
-        keys = _converted(keys, path, start_date, path[-1] == "peak")
+    keys = with_dates_as_times(keys, partial(_days, start_date=start_date))
     if not isinstance(keys.get("outcomes"), Mapping):
         return keys
     outcomes = dict(keys["outcomes"])

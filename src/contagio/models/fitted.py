@@ -38,6 +38,20 @@ class FittedValues(NamedTuple):
     """Whether its rates of contact are those of a node, β, and not those of one link."""
     attack_rate: float = 0
     """For a fit to counts: the share that it takes to have been infected by the last of them."""
+    walk: Mapping[str, Any] = {}
+    """Of a random walk: its interval `every`, and its logarithms, the `best` and the `draws`."""
+
+    def walk_at(self, draw: int | None) -> list[dict[str, float]]:
+        """As interventions. The last value holds for good."""
+        if not self.walk:
+            return []
+        every, drawn = self.walk["every"], self.walk["draws"]
+        logs = self.walk["best"] if draw is None else drawn[draw % len(drawn)]
+        return [
+            {"at": at * every, "scale_transmission": math.exp(value)}
+            | ({"until": (at + 1) * every} if at + 1 < len(logs) else {})
+            for at, value in enumerate(logs)
+        ][1:]
 
     def at(self, draw: int | None) -> dict[str, float]:
         """One draw, or else the best values."""

@@ -30,6 +30,10 @@ def fitted_process(
     """At one draw, or at the best values. `names` has the fit's name for each key that it sets."""
     found, known = fit.at(draw), process_kind(keys["model"]).key_names()
     keys = changed(keys, {key: found[name] for key, name in names.items()}, known)
+    if walk := fit.walk_at(draw):
+        if "interventions" not in known:
+            raise InputError("only an epidemic can follow that fit's random_walk", "fitted")
+        keys["interventions"] = [*(keys.get("interventions") or ()), *walk]
     process = parse_process(keys)
     if not (fit.well_mixed and isinstance(process, Epidemic)):
         return process

@@ -153,6 +153,12 @@ def _of_fit(name: str, entry: Entry, table: Table) -> Iterator[str]:
             doubt = "" if row["status"] in ("converged", "determined") else " See its warning."
             which = f"{heading(name)}. The fit{_for(_labels(table, row))}"
             yield f"{which} gives {', '.join(estimates)}.{doubt}"
+            if not pd.isna(row.get("relative_wis")):
+                yield (
+                    f"{which} forecast with {row['relative_wis']:.2f} times the error of a flat "
+                    f"forecast, by the weighted interval score. Its 95% bands held "
+                    f"{row['forecast_coverage']:.0%} of the counts."
+                )
 
 
 def _of_sensitivity(name: str, entry: Entry, table: Table) -> Iterator[str]:

@@ -130,8 +130,14 @@ def _fit(name: str, entry: Mapping[str, Any]) -> str:
     target = "the counts"
     if entry.get("process_noise"):
         target += ", in its stochastic form, by particle Markov chain Monte Carlo"
+    elif entry.get("random_walk") or (entry.get("posterior") and entry.get("observations")):
+        target += ", by Hamiltonian Monte Carlo"
     elif entry.get("posterior"):
-        target += ", by adaptive Markov chain Monte Carlo"
+        target += ", by Markov chain Monte Carlo"
+    if every := entry.get("random_walk"):
+        target += f", with a random walk in transmission that steps every {every:g} units of time"
+    if entry.get("backtest"):
+        target += ", and scored its forecasts from earlier origins by the weighted interval score"
     if "simulation" in entry:
         target = f"the mean major outbreak of “{entry['simulation']}”, by least squares"
     particulars = _particulars(entry, ("model",))

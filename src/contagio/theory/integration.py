@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
@@ -9,9 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from contagio.base.arrays import Floats
+from contagio.models.compartments import CompartmentModel
+from contagio.models.signals import Signal
 from contagio.models.timetable import firings, timetable
+from contagio.models.walk import NO_WALK, Walk
 from contagio.theory.closures.closure import Equations
 from contagio.theory.problem import Problem
+from contagio.theory.signals import Followed
 
 _MOST_STEPS = 200_000
 # Beyond this, the dense Jacobian of a stiff solver costs more than the small steps of another.
@@ -31,6 +36,10 @@ class Trajectory:
     names: list[str]
     pieces: list[Any]
     last_state: Floats
+    regimes: list["Piece"]
+    """One for each of `pieces`."""
+    signals: list[Signal]
+    """Those that have curves of their own, after the named ones."""
 
     @property
     def end(self) -> float:
@@ -40,13 +49,33 @@ class Trajectory:
     def knots(self) -> Floats:
         return np.concatenate([piece.x for piece in self.pieces])
 
-    def at(self, times: Floats) -> dict[str, Floats]:
+    def _curves(self, times: Floats) -> Floats:
         times = np.clip(times, 0, self.end)
-        values = np.empty((len(times), len(self.names)))
+        values = np.empty((len(times), len(self.names) + len(self.signals)))
         for piece in self.pieces:
             inside = times >= piece.x[0]
             values[inside] = piece(times[inside])
-        return dict(zip(self.names, np.maximum(values, 0).T, strict=True))
+        return np.maximum(values, 0).T
+
+    def at(self, times: Floats) -> dict[str, Floats]:
+        return dict(zip(self.names, self._curves(times), strict=False))
+
+    def of_signals(
+        self, model: CompartmentModel, signals: Sequence[Signal], times: Floats
+    ) -> Floats:
+        """A row for each. They must be among those that were given to `integrate`."""
+        curves: dict[Any, Floats] = dict(
+            zip([*self.names, *self.signals], self._curves(times), strict=True)
+        )
+
+        def curve(signal: Signal) -> Any:
+            if signal in curves or signal.entering:
+                return curves.get(signal, curves["infections"])
+            if signal.compartments == model.infected:
+                return curves["infected"]
+            return sum(curves[model.names[at]] for at in signal.compartments)
+
+        return np.array([curve(signal) for signal in signals])
 
     def peak(self, name: str) -> tuple[float, float]:
         """The greatest value of a curve, and its time."""
@@ -59,36 +88,50 @@ class Trajectory:
         return value, time
 
 
-def integrate(problem: Problem, until: float | None, *, rough: bool = False) -> Trajectory:
+def integrate(
+    problem: Problem,
+    until: float | None,
+    *,
+    rough: bool = False,
+    signals: Sequence[Signal] = (),
+    walk: Walk = NO_WALK,
+) -> Trajectory:
     """To `until` or, without one, until nothing changes any more. A search can afford `rough`."""
     from scipy.interpolate import CubicSpline
 
     epidemic, equations = problem.theory.epidemic, problem.equations
     edges, factors, regimes = timetable(epidemic.interventions, until)
     rounds = _vaccination_rounds(problem, until)
-    starts = sorted(
-        t for t in {*edges, *rounds, epidemic.imports_until or 0} if t < (until or math.inf)
-    )
-    state, pieces = np.r_[equations.start, problem.population.infected.sum()], []
+    changes = {*edges, *rounds, *walk.edges.tolist(), epidemic.imports_until or 0}
+    starts = sorted(time for time in changes if time < (until or math.inf))
+    followed, size = Followed(problem, signals), len(equations.start)
+    # The equations' own state is followed by the infections, and by any other entries so far.
+    state = np.r_[equations.start, problem.population.infected.sum(), followed.start(equations)]
+    pieces, in_force = [], []
     equations_under = cache(problem.equations_under)
     for start, end in zip(starts, [*starts[1:], until], strict=True):
         for at, round_ in rounds.get(start, ()):
             assert equations.vaccinate
-            state = np.r_[equations.vaccinate(state[:-1], at, round_), state[-1]]
+            after = equations.vaccinate(state[:size], at, round_)
+            entered = state[size + 1 :] + followed.jumps(equations, state[:size], after)
+            state = np.r_[after, state[size], entered]
         now = int(np.searchsorted(edges, start, "right")) - 1
         changed = {change.parameter: change.value for change in regimes[now].changes}
         imports = changed.get("import_rate", epidemic.import_rate)
         imports *= start < (epidemic.imports_until or math.inf)
         if end is not None and end - start <= 1e-12 * end:
             continue
-        piece = _Piece(equations_under(regimes[now]), start, end, factors[now], imports)
+        factor = factors[now] * float(walk.factors(np.array(start)))
+        in_force.append(piece := Piece(equations_under(regimes[now]), start, end, factor, imports))
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-            times, curves, state = _integrate_piece(problem, piece, state, rough)
+            times, curves, state = _integrate_piece(problem, piece, followed, state, rough)
         values = np.column_stack(list(curves.values()))
         if not np.isfinite(values).all() or values.min() < -1e-3 * problem.population.nodes:
             raise SolverError("the counts turned negative or infinite")
         pieces.append(CubicSpline(times, values))
-    return Trajectory(list(curves), pieces, state[:-1])
+    names = [name for name in curves if isinstance(name, str)]
+    own = [signal for signal in curves if isinstance(signal, Signal)]
+    return Trajectory(names, pieces, state[:size], in_force, own)
 
 
 def _vaccination_rounds(
@@ -102,7 +145,7 @@ def _vaccination_rounds(
     return rounds
 
 
-class _Piece(NamedTuple):
+class Piece(NamedTuple):
     """A time over which only the seasons change."""
 
     equations: Equations
@@ -113,12 +156,13 @@ class _Piece(NamedTuple):
 
 
 def _integrate_piece(
-    problem: Problem, piece: _Piece, state: Floats, rough: bool
-) -> tuple[Floats, dict[str, Floats], Floats]:
+    problem: Problem, piece: Piece, followed: Followed, state: Floats, rough: bool
+) -> tuple[Floats, dict[Any, Floats], Floats]:
     from scipy.integrate import LSODA, RK45
 
     equations, start, end, factor, imports = piece
     model, season = problem.model, problem.theory.epidemic.seasonality
+    size = len(problem.equations.start)
 
     def derivative(time: float, state: Floats) -> Floats:
         wave = (
@@ -126,13 +170,17 @@ def _integrate_piece(
             if season
             else 0
         )
-        change, incidence = equations.change(state[:-1], factor * (1 + wave), imports)
-        return np.concatenate((change, [incidence]))
+        change, incidence = equations.change(state[:size], factor * (1 + wave), imports)
+        if not (followed.entries and equations.flows):
+            return np.concatenate((change, [incidence]))
+        flows = equations.flows(state[:size], factor * (1 + wave), imports, incidence)
+        return np.concatenate((change, [incidence], followed.rates(flows)))
 
-    def observe(states: Floats) -> dict[str, Floats]:
-        counts = equations.counts(states[:-1])
+    def observe(states: Floats) -> dict[Any, Floats]:
+        counts: dict[Any, Any] = equations.counts(states[:size])
         infected = sum(counts[model.names[at]] for at in model.infected)
-        return counts | {"infected": infected, "infections": states[-1]}
+        counts |= {"infected": infected, "infections": states[size]}
+        return counts | followed.curves(equations, states[:size], states[size + 1 :])
 
     slowest = max(
         (transition.wait.mean for transition in model.transitions if transition.rate), default=1.0

@@ -48,6 +48,10 @@ class Solution(Result):
         draws: For a posterior: a row for each draw.
         nodes: Each `node` and its `risk` of ever being infected, from `message_passing` and
             `quenched_mean_field`.
+        rt: For a fit: the reproduction number at each time of a count, with its interval.
+        quantiles: For a forecast: its quantiles, in the columns that forecast hubs use.
+        backtest: The scores of the forecasts from earlier origins.
+        weekdays: The factor of each day of the week, with `weekday_effect`.
     """
 
     curves: pd.DataFrame
@@ -59,6 +63,10 @@ class Solution(Result):
     values: FittedValues | None = None
     """What a fit passes on to a simulation."""
     nodes: pd.DataFrame | None = None
+    rt: pd.DataFrame | None = None
+    quantiles: pd.DataFrame | None = None
+    backtest: pd.DataFrame | None = None
+    weekdays: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         if "status" in self.summary:

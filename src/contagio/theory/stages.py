@@ -39,6 +39,17 @@ class Stages:
         """The part of a matrix of changes that leads from outside the infected stages into them."""
         return change * np.outer(self.infected, 1 - self.infected)
 
+    def between(self, moves: Floats) -> Floats:
+        """Moves by new stage and old stage, in the last two axes, added up by compartment."""
+        members = np.eye(self.compartment[-1] + 1)[self.compartment]
+        return np.asarray(members.T @ moves @ members)
+
+    def flows(self, linear: Floats, counts: Floats, infections: Floats) -> Floats:
+        """For `Equations.flows`, where `infections` lead from the first stage to each stage."""
+        moves = linear * counts
+        moves[:, 0] += infections
+        return self.between(moves)[None]
+
     def totals(self, names: tuple[str, ...], counts: Floats) -> dict[str, Floats]:
         return {name: counts[self.compartment == at].sum(axis=0) for at, name in enumerate(names)}
 

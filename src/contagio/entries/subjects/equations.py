@@ -1,7 +1,7 @@
 """A closure's equations, solved once at each point."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,18 +13,15 @@ import pandas as pd
 from contagio.base.errors import InputError, look_up
 from contagio.base.table import SUMMARY, Table
 from contagio.entries.subjects.subject import Changes, Cost, Subject, Wanted
-from contagio.models.definition import COMPARTMENT_MODELS
 from contagio.models.fitted import RATE, FittedValues
-from contagio.models.resolution import forms_of
 from contagio.theory.closures import CLOSURES
 from contagio.theory.closures.closure import FinalSizeClosure
 from contagio.theory.integration import SolverError
 from contagio.theory.invasion import with_reproduction_number
 from contagio.theory.population import Contacts, Statistics
 from contagio.theory.problem import INDEX_CASES, Problem, Theory, epidemic_keys, with_values
+from contagio.theory.r0_parameter import R0, check_r0, has_own_r0
 from contagio.theory.solution import solution_columns, solve_problem
-
-R0 = "r0"
 
 
 @dataclass(kw_only=True)
@@ -62,11 +59,7 @@ class Equations(Subject):
         return Cost(0.1, 0, self.megabytes)
 
     def _sets_rate_by_r0(self, changes: Changes) -> bool:
-        """A closure or a model may have a parameter of that name itself."""
-        model = self.keys.get("model")
-        model = COMPARTMENT_MODELS.get(model) if isinstance(model, str) else model
-        is_own = R0 in look_up("closure", self.closure, CLOSURES).key_names()
-        return R0 in changes and not (is_own or f"'{R0}'" in repr(model))
+        return R0 in changes and not has_own_r0(self.closure, self.keys)
 
     def _gives_final_sizes(self) -> bool:
         return issubclass(look_up("closure", self.closure, CLOSURES), FinalSizeClosure)
@@ -74,12 +67,7 @@ class Equations(Subject):
     def _check_r0(self, changes: Changes) -> None:
         if not changes[R0] > 0:
             raise InputError("should be greater than 0", R0)
-        if others := [name for name in changes if name.split(".")[0] in forms_of(RATE)]:
-            raise InputError(f"takes the place of {others[0]}; keep one of the two", R0)
-        if isinstance(self.keys.get(RATE), Mapping):
-            raise InputError(f"needs one {RATE}, not several", R0)
-        if isinstance(self.keys.get("model"), Mapping) and RATE not in str(self.keys["model"]):
-            raise InputError(f"needs a model with the parameter {RATE}", R0)
+        check_r0(self.keys, changes)
         if self._gives_final_sizes():
             raise InputError(f"the closure {self.closure} has no rates of change; vary {RATE}", R0)
 

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from contagio.base.arrays import Array, Floats
 from contagio.base.errors import InputError, look_up
 from contagio.base.options import Options
+from contagio.inference.parameters import Parameters
 from contagio.inference.priors import Prior
 
 # Below this share of the cube, drawing points that meet the constraints takes too long.
@@ -25,7 +26,7 @@ class Constraint(Options):
     """Another, which must exceed it."""
 
 
-class Space(Options):
+class Space(Parameters):
     parameters: Annotated[
         dict[str, Annotated[Prior, BeforeValidator(_as_prior)]], Field(min_length=1, max_length=20)
     ]
@@ -39,13 +40,12 @@ class Space(Options):
     def _in_order(cls, parameters: dict[str, Prior]) -> dict[str, Prior]:
         return dict(sorted(parameters.items()))
 
+    @property
+    def priors(self) -> dict[str, Prior]:
+        return self.parameters
+
     @model_validator(mode="after")
     def _check_space(self) -> Self:
-        owners: dict[str, str] = {}
-        for name, prior in self.parameters.items():
-            for key in prior.key or [name]:
-                if owners.setdefault(key, name) != name:
-                    raise InputError(f"sets {key}, and so does {owners[key]}", "parameters", name)
         for at, constraint in enumerate(self.constraints):
             for key in ("smaller", "larger"):
                 name = getattr(constraint, key)
@@ -53,15 +53,6 @@ class Space(Options):
         if self.constraints and self.room() < _LEAST_ROOM:
             raise InputError("leave next to no room within the bounds", "constraints")
         return self
-
-    def keys(self) -> list[str]:
-        """Those that the parameters set."""
-        return [key for name, prior in self.parameters.items() for key in prior.key or [name]]
-
-    def values(self, unit: Floats) -> Floats:
-        """A row for each point, and a column for each parameter."""
-        priors = self.parameters.values()
-        return np.column_stack([prior.values(unit[:, at]) for at, prior in enumerate(priors)])
 
     def allows(self, unit: Floats) -> Array:
         allowed = np.all((unit > 0) & (unit < 1), axis=1)

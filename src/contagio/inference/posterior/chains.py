@@ -1,57 +1,65 @@
-"""One Markov chain over a fit's parameters.
+"""One Markov chain over a fit's parameters, by the sampler that suits the fit."""
 
-It moves on the logit of each prior's quantile, where nothing has bounds and all priors are alike.
-"""
-
-import math
 import threading
+from collections.abc import Callable
 from concurrent.futures import CancelledError
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from contagio.base.arrays import Floats
+from contagio.base.arrays import Floats, Ints
 from contagio.base.streams import stream, stream_key
-from contagio.inference.count_model import CountModel, Observation
-from contagio.inference.counts import Counts
-from contagio.inference.estimates import Search
-from contagio.inference.likelihoods import POISSON_SIZE, NegativeBinomial
-from contagio.inference.optimiser import minimise
+from contagio.inference import random_walk
+from contagio.inference.count_model import CountModel
+from contagio.inference.observation.keys import is_of_counting
+from contagio.inference.posterior.density import Density
 from contagio.inference.posterior.metropolis import Sampler, Visit
-from contagio.inference.posterior.particles import log_likelihood
 from contagio.inference.posterior.reactions import obstacle
 from contagio.inference.posterior.well_mixed import WellMixed
-from contagio.inference.priors import Prior
 from contagio.theory.integration import SolverError
-from contagio.theory.problem import Problem, Theory
 
-KEPT_DRAWS = 500
-_EFFECTIVE_PER_CHAIN, _FEWEST_PARTICLES, _MOST_PARTICLES = 120, 96, 2048
-# The warm-up, the iterations between two looks at the effective size, and the most in all.
-_COMPILED, _FILTERED, _SOLVED = (1500, 1000, 30_000), (600, 400, 8000), (250, 200, 2000)
-# Of a negative binomial's coefficient of variation at a large mean. It favours Poisson's a little.
-_VARIATION = {"between": [1e-3, 3], "distribution": "gamma", "mean": 0.5, "sd": 0.5}
+KEPT_DRAWS, _EFFECTIVE_PER_CHAIN = 500, 120
+# Rt is worked out at one draw in so many: by compiled equations, and by others.
+_RT_OF_COMPILED, _RT_OF_SOLVED = 2, 10
+
+
+class _Lengths(NamedTuple):
+    warm_up: int
+    block: int
+    """The iterations between two looks at the effective size."""
+    most: int
+
+
+_COMPILED, _FILTERED = _Lengths(1500, 1000, 30_000), _Lengths(600, 400, 8000)
+_SOLVED, _HAMILTONIAN = _Lengths(250, 200, 2000), _Lengths(240, 250, 1500)
 
 
 class Chain(NamedTuple):
-    """The parameters end with the scatter of the counts, unless those are Poisson."""
+    """A row of values has those of the observation model, the scatter, and those of any walk.
+
+    Of the walk's, its sd and persistence come first, and its level last.
+    """
 
     values: Floats  # At every iteration.
-    draws: Floats  # At some, evenly spaced; with the next.
-    means: Floats  # Of the counts, also those that are forecast.
+    draws: Floats  # Those of `KEPT_DRAWS` evenly spaced iterations.
+    means: Floats  # For each draw, of all counts, also those that are forecast.
+    walks: Floats  # For each draw, the logarithm of the walk's factor in each interval.
+    rt: Floats  # For some of the draws, at each time that has a count.
 
 
-def is_compiled(theory: Theory, search: Search) -> bool:
-    changes_stages = any(name.endswith((".shape", ".sd")) for name in search.fitted)
-    return theory.name == "homogeneous" and not obstacle(theory.epidemic) and not changes_stages
+def quickest(model: CountModel) -> CountModel:
+    """With compiled equations, if it can have them."""
+    theory, keys = model.problem.theory, (k for k in model.search.keys() if not is_of_counting(k))  # noqa: SIM118 (no dict)
+    changes_stages = any(key.endswith((".shape", ".sd")) for key in keys)
+    if theory.name != "homogeneous" or obstacle(theory.epidemic) or changes_stages:
+        return model
+    return WellMixed(model.problem, model.search, model.inference, model.observed)
 
 
-def model_for(
-    problem: Problem, search: Search, observation: Observation, counts: Counts
-) -> CountModel:
-    kind = WellMixed if is_compiled(problem.theory, search) else CountModel
-    return kind(problem, search, observation, counts)
+def is_hamiltonian(model: CountModel) -> bool:
+    """It needs the gradient of the likelihood, which a particle filter does not give."""
+    return model.has_many_parameters and not model.inference.process_noise
 
 
 def effective_size(values: Floats) -> float:
@@ -64,139 +72,108 @@ def effective_size(values: Floats) -> float:
     return float(np.fmin(array_stats.ess(values), tails))
 
 
-class _Density:
-    def __init__(self, model: CountModel, counts: Counts, rng: np.random.Generator) -> None:
-        self.model, self.rng, self.likelihood = model, rng, model.observation.likelihood
-        self.counts, self.priors = (
-            np.array(counts.values, float),
-            list(model.search.priors.values()),
-        )
-        self.count, highest = len(self.priors), max(self.counts.max(), 1e-9)
-        scatter = {
-            "negative_binomial": _VARIATION,
-            "least_squares": {"between": [1e-4 * highest, highest], "log": True},
-        }
-        self.priors += [Prior.parse(scatter[self.likelihood])] if self.likelihood in scatter else []
-        self.particles = model.observation.particles or _FEWEST_PARTICLES
-        self.filter = None
-        if model.observation.process_noise:
-            assert isinstance(model, WellMixed)
-            self.filter = model.filter(len(self.counts))
-
-    def values(self, point: Floats) -> Floats:
-        unit = 1 / (1 + np.exp(-np.clip(point, -30, 30)))
-        return np.array([prior.values(each) for prior, each in zip(self.priors, unit, strict=True)])
-
-    def __call__(self, point: Floats) -> Visit:
-        values, state = self.values(point), None
-        size = values[-1] ** -2 if self.likelihood == "negative_binomial" else POISSON_SIZE
-        try:
-            if self.filter:
-                found, means, state = self.filter(
-                    values[: self.count], size, self.particles, self.rng
-                )
-            else:
-                means = self.model.means(values[: self.count])
-                found = self._log_likelihood(means[: len(self.counts)], size, values[-1])
-        except SolverError:
-            return Visit(point, -math.inf, None)
-        prior = -float((np.abs(point) + 2 * np.log1p(np.exp(-np.abs(point)))).sum())
-        return Visit(point, found + prior, (values, means, state))
-
-    def _log_likelihood(self, means: Floats, size: float, sd: float) -> float:
-        if self.likelihood != "least_squares":
-            return log_likelihood(self.counts, means, size)
-        return -len(means) * math.log(sd) - float(np.square(self.counts - means).sum()) / (
-            2 * sd**2
-        )
-
-    def laplace(self, seed: int) -> tuple[Floats, Floats]:
-        """A first guess at the centre and the covariance, from the equations' best fit."""
-        model, counts, priors = self.model, self.counts, self.priors[: self.count]
-        distribution = NegativeBinomial(
-            POISSON_SIZE if self.likelihood == "poisson" and not self.filter else 20
-        )
-
-        def residuals(values: Floats) -> Floats:
-            means = model.means(values)[: len(counts)]
-            found = (
-                means - counts
-                if self.likelihood == "least_squares"
-                else distribution.residuals(counts, means)
-            )
-            beliefs = [
-                (v - (p.mean or 0)) / p.sd for p, v in zip(priors, values, strict=True) if p.sd
-            ]
-            return np.append(found, beliefs)
-
-        optimum = minimise(residuals, *model.search.bounds(), model.search.starts, seed, rough=True)
-        errors, slopes = optimum.residuals[: len(counts)], optimum.jacobian[: len(counts)]
-        variance = max(float(errors @ errors) / max(len(counts) - self.count, 1), 1e-12)
-        scatter = math.sqrt(variance if self.likelihood == "least_squares" else variance / 20)
-        grid, centre, stretches = np.linspace(-8, 8, 321), [], []
-        for prior, value in zip(self.priors, [*optimum.values, scatter], strict=False):
-            quantiles = prior.values(1 / (1 + np.exp(-grid)))
-            centre.append(np.interp(value, quantiles, grid))
-            stretches.append(np.interp(value, quantiles, np.gradient(quantiles, grid)))
-        slopes = (
-            slopes * stretches[: self.count] / math.sqrt(1 if distribution.size > 20 else variance)
-        )
-        precision = np.diag(np.where(np.arange(len(centre)) < self.count, 0.5, 3.0))
-        precision[: self.count, : self.count] += slopes.T @ slopes / (4 if self.filter else 1)
-        return np.array(centre), np.linalg.inv(precision)
-
-    def choose_particles(self, point: Floats) -> None:
-        """So that the log likelihood's variance is about 1, at which sampling costs least."""
-        variance = np.var([self(point).log_density for _ in range(24)], ddof=1)
-        wanted = np.clip(
-            np.nan_to_num(self.particles * variance), _FEWEST_PARTICLES, 4 * self.particles
-        )
-        self.particles = min(32 * math.ceil(wanted / 32), _MOST_PARTICLES)
+def _until_mixed(more: Callable[[int], Floats], lengths: _Lengths) -> tuple[Floats, Ints]:
+    """The values at every iteration, and the iterations to keep."""
+    values = more(lengths.block)
+    while len(values) < lengths.most and (
+        (len(values) < KEPT_DRAWS and lengths is _HAMILTONIAN)
+        or any(effective_size(column[None]) < _EFFECTIVE_PER_CHAIN for column in values.T)
+    ):
+        values = np.vstack([values, more(lengths.block)])
+    return values, np.unique(np.linspace(0, len(values) - 1, KEPT_DRAWS).astype(int))
 
 
-def run_chain(
-    problem: Problem,
-    search: Search,
-    observation: Observation,
-    counts: Counts,
+def _rt_at(model: CountModel, draws: Floats, walks: Floats) -> Floats:
+    step = _RT_OF_COMPILED if isinstance(model, WellMixed) else _RT_OF_SOLVED
+    pairs = zip(draws[::step], walks[::step], strict=True)
+    return np.array([model.rt(values, model.walk(logs)) for values, logs in pairs])
+
+
+def _by_metropolis(
+    model: CountModel,
+    lengths: _Lengths,
     seed: int,
-    number: int,
-    cancelled: threading.Event | None = None,
+    rng: np.random.Generator,
+    check: Callable[[], None],
 ) -> Chain:
-    fitted, predicted = observation.divided(counts)
-    model, rng = model_for(problem, search, observation, predicted), stream(seed, "chain", number)
-    warm_up, block, most = _SOLVED
-    if isinstance(model, WellMixed):
-        warm_up, block, most = _FILTERED if observation.process_noise else _COMPILED
-    else:
-        # The chains' starts are independent, and so stand in for a search from several.
-        model = replace(model, search=search.model_copy(update={"starts": 1}))
-    if observation.iterations:
-        warm_up, block, most = observation.iterations // 2, *[observation.iterations] * 2
-    density = _Density(model, fitted, rng)
+    density, inference = Density(model, rng), model.inference
+    kept: list[Any] = []
 
     def visit(point: Floats) -> Visit:
-        if cancelled and cancelled.is_set():
-            raise CancelledError
+        check()
         return density(point)
 
-    sampler = Sampler(visit, *density.laplace(int(stream_key(seed, "start", number))), rng)
+    def more(count: int) -> Floats:
+        kept.extend(each.kept for each in sampler.sample(count))
+        return np.array([each[0] for each in kept[-count:]])
+
+    sampler = Sampler(visit, *density.laplace(seed), rng)
     for _ in range(3):
-        sampler.warm_up(warm_up // 3)
-        if observation.process_noise and not observation.particles:
+        sampler.warm_up(lengths.warm_up // 3)
+        if inference.process_noise and not inference.particles:
             density.choose_particles(sampler.centre)
             sampler.current = density(sampler.current.point)
     if sampler.current.kept is None:
         raise SolverError("the equations could not be solved near the best fit")
-    kept: list[Any] = []
-    while len(kept) < most:
-        kept += [each.kept for each in sampler.sample(block)]
-        values = np.array([each[0] for each in kept])
-        if min(effective_size(column[None]) for column in values.T) >= _EFFECTIVE_PER_CHAIN:
-            break
-    chosen = np.unique(np.linspace(0, len(kept) - 1, KEPT_DRAWS).astype(int))
-    means = np.array([kept[at][1] for at in chosen])
-    if isinstance(model, WellMixed) and means.shape[1] < len(predicted.times):
-        draws, states = values[chosen, : density.count], np.array([kept[at][2] for at in chosen])
-        means = np.c_[means, model.forecast(len(fitted.times), draws, states, rng)]
-    return Chain(values, values[chosen], means)
+    values, chosen = _until_mixed(more, lengths)
+    if not inference.process_noise:
+        means, walks = np.array([kept[at][1] for at in chosen]), np.zeros((len(chosen), 1))
+        return Chain(values, values[chosen], means, walks, _rt_at(model, values[chosen], walks))
+    assert isinstance(model, WellMixed)
+    found = []
+    for at in chosen:
+        own, scatter, of_walk = density.parts(values[at])
+        path = model.carried_on(kept[at][1], own, scatter, of_walk, rng)
+        walk = model.walk_along(path)
+        found.append((model.means_along(path, own), walk.logs, model.rt_along(path, own, walk)))
+    draws = np.array([np.concatenate(density.parts(row)) for row in values[chosen]])
+    return Chain(values, draws, *map(np.array, zip(*found, strict=True)))
+
+
+def _by_hamiltonian(
+    model: CountModel,
+    lengths: _Lengths,
+    seed: int,
+    rng: np.random.Generator,
+    check: Callable[[], None],
+) -> Chain:
+    from contagio.inference.posterior.corrected import CorrectedChain
+    from contagio.inference.posterior.linearisation import Posterior
+
+    posterior = Posterior(model.fitted)
+    chain = CorrectedChain(posterior, seed, rng, check)
+    chain.warm_up(lengths.warm_up)
+    values, chosen = _until_mixed(chain.sample, lengths)
+    draws, walks = values[chosen], np.zeros((len(chosen), 1))
+    if posterior.steps:
+        start, found = values.shape[1] - posterior.steps - 1, []
+        for row in draws:
+            (sd, persistence), known = row[start - 2 : start], np.append(0, row[start:-1])
+            found.append(
+                random_walk.carried_on(known, model.intervals, sd, persistence, row[-1], rng)
+            )
+        walks = np.array(found)
+    means = np.array(
+        [model.means(row, model.walk(logs)) for row, logs in zip(draws, walks, strict=True)]
+    )
+    return Chain(values, draws, means, walks, _rt_at(model, draws, walks))
+
+
+def run_chain(
+    model: CountModel, seed: int, number: int, cancelled: threading.Event | None = None
+) -> Chain:
+    def check() -> None:
+        if cancelled and cancelled.is_set():
+            raise CancelledError
+
+    model, inference = quickest(model), model.inference
+    lengths = _FILTERED if inference.process_noise else _COMPILED
+    if not isinstance(model, WellMixed) or is_hamiltonian(model):
+        lengths = _HAMILTONIAN if is_hamiltonian(model) else _SOLVED
+        # The chains' starts are independent, and so stand in for a search from several.
+        model = replace(model, search=model.search.model_copy(update={"starts": 1}))
+    if inference.iterations:
+        lengths = _Lengths(inference.iterations // 2, inference.iterations, inference.iterations)
+    sample = _by_hamiltonian if is_hamiltonian(model) else _by_metropolis
+    start = int(stream_key(seed, "start", number))
+    return sample(model, lengths, start, stream(seed, "chain", number), check)

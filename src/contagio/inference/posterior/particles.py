@@ -1,6 +1,6 @@
 """Kernels for a well-mixed epidemic: its equations, and a bootstrap particle filter.
 
-A state has a row for each stage and one for infections, and a column for each particle. Particles
+A state has the rows that `Kinetics` describes, and a column for each particle. Particles
 take Gillespie's exact steps side by side, so that the loops over them are vectorised. Where a leap
 would hold many events, they take the second-order leaps of Anderson and Koyama (2012) instead.
 """
@@ -13,8 +13,8 @@ import numpy as np
 from contagio.base.arrays import Floats, Ints
 from contagio.base.draws import Key, uniform
 from contagio.base.elementary import plain_log
-from contagio.base.kernels import inlined, kernel, outlined
-from contagio.inference.likelihoods import LEAST_MEAN
+from contagio.base.kernels import inlined, kernel, lowest_bit, outlined
+from contagio.inference.observation.scoring import Scoring, resample
 from contagio.inference.posterior.reactions import Kinetics
 
 # A leap, or a step of the equations, lasts this share of the shortest mean wait of a node.
@@ -22,18 +22,27 @@ _STEP, _STEPS_PER_STRETCH, _STRETCHES_PER_SEASON = 0.15, 12, 100
 _FEWEST_EVENTS_PER_LEAP = 60
 
 
-class Schedule(NamedTuple):
-    """The times at which anything is counted, or begins to be."""
+class Course(NamedTuple):
+    """The way that the filter takes along the grid of the observations."""
 
-    times: Floats
-    counts: Ints  # The position of the count that is made then, or -1.
-    restarts: Ints  # 1 where the count of new cases begins anew.
-    shown: Floats  # 1 for each row of a state that is counted.
+    grid: Floats
+    begin: int
+    end: int
+    shown: Floats  # For each signal, 1 for each row of a state that it adds up.
+    steps: Ints  # 1 at each position after which a random walk takes a step.
+    sd: float = 0.0
+    persistence: float = 0.0
+    level: float = 0.0
 
 
 @inlined
-def _stretch(kinetics: Kinetics, start: float, end: float, constants: Floats) -> tuple[float, int]:
-    """Leaves the rates that hold from `start` in `constants`. Returns their end, and its steps."""
+def _stretch(
+    kinetics: Kinetics, start: float, end: float, highest: float, constants: Floats
+) -> tuple[float, int]:
+    """Leaves the rates that hold from `start` in `constants`. Returns their end, and its steps.
+
+    `highest` is the greatest factor that a particle puts on transmission.
+    """
     piece, fastest = 0, 1e-300
     while piece + 1 < len(kinetics.edges) and kinetics.edges[piece + 1] <= start:
         piece += 1
@@ -41,7 +50,7 @@ def _stretch(kinetics: Kinetics, start: float, end: float, constants: Floats) ->
     amplitude, period, peak = kinetics.season[0], kinetics.season[1], kinetics.season[2]
     for at in range(len(constants)):
         reaction = kinetics.reactions[at]
-        meetings = kinetics.nodes * (1 + amplitude) if reaction.causes_end else 1.0
+        meetings = kinetics.nodes * (1 + amplitude) * highest if reaction.causes_end else 1.0
         fastest = max(fastest, kinetics.rates[piece, at] * meetings * (1 - reaction.is_import))
     end = min(end, start + _STEPS_PER_STRETCH * _STEP / fastest)
     end = min(end, start + period / _STRETCHES_PER_SEASON) if amplitude else end
@@ -69,6 +78,8 @@ def _find_rates(
                 own[particle] += causes[particle]
         for particle in range(len(own)):
             own[particle] *= constant * min(sources[particle], most)
+        for particle in range(len(own) if kinetics.walks and reaction.is_seasonal else 0):
+            own[particle] *= state[len(state) - 1, particle]
 
 
 @inlined
@@ -76,7 +87,10 @@ def _react(kinetics: Kinetics, state: Floats, at: int, particle: int, count: flo
     reaction = kinetics.reactions[at]
     state[reaction.source, particle] -= count
     state[reaction.target, particle] += count
-    state[len(state) - 1, particle] += count * reaction.infects
+    counted = reaction.counted
+    while counted:
+        state[kinetics.stages + lowest_bit(counted), particle] += count
+        counted &= counted - 1
 
 
 @kernel
@@ -91,7 +105,7 @@ def solve(kinetics: Kinetics, start: Floats, times: Floats) -> Floats:
     before, trial = state.copy(), state.copy()
     for position in range(len(times)):
         while now < times[position]:
-            end, steps = _stretch(kinetics, now, times[position], constants)
+            end, steps = _stretch(kinetics, now, times[position], 1.0, constants)
             step = (end - now) / steps
             for _ in range(steps):
                 for row in range(len(start)):
@@ -142,11 +156,13 @@ def _run_exactly(
             for particle in range(particles):
                 pick, rate = picks[particle], own[particle]
                 own[particle], picks[particle] = 1.0 * ((pick >= 0) & (pick < rate)), pick - rate
-            for row, sign in (
-                (reaction.source, -1),
-                (reaction.target, 1),
-                (len(state) - 1, reaction.infects),
-            ):
+            for row in range(len(state)):
+                sign = (row == reaction.target) * 1 - (row == reaction.source) * 1
+                sign += (
+                    (reaction.counted >> (row - kinetics.stages)) & 1
+                    if row >= kinetics.stages
+                    else 0
+                )
                 counts = state[row]
                 for particle in range(particles if sign else 0):
                     counts[particle] += sign * own[particle]
@@ -160,7 +176,8 @@ def _advance(
     constants, spare = np.empty(count), np.empty((2, particles))
     rates, halfway = np.empty((count, particles)), np.empty((count, particles))
     while now < until:
-        end, steps = _stretch(kinetics, now, until, constants)
+        highest = max(state[-1].max(), 1.0) if kinetics.walks else 1.0
+        end, steps = _stretch(kinetics, now, until, highest, constants)
         span, now = end - now, end
         _find_rates(kinetics, constants, state, True, rates)
         if rates.sum() * span < _FEWEST_EVENTS_PER_LEAP * steps * particles:
@@ -181,85 +198,47 @@ def _advance(
                     _react(kinetics, state, at, particle, min(events, left))
 
 
-@inlined
-def _log_chance(count: float, mean: float, size: float) -> float:
-    """Of a negative binomial count, but for the terms that are the same for any mean."""
-    mean += LEAST_MEAN
-    return count * math.log(mean) - (count + size) * math.log1p(mean / size)
-
-
-@inlined
-def _log_constant(count: float, size: float) -> float:
-    rising = math.lgamma(count + size) - math.lgamma(size) - count * math.log(size)
-    return rising - math.lgamma(count + 1)
-
-
-@kernel
-def log_likelihood(counts: Floats, means: Floats, size: float) -> float:
-    total = 0.0
-    for at in range(len(counts)):
-        total += _log_chance(counts[at], means[at], size) + _log_constant(counts[at], size)
-    return total
-
-
 @kernel
 def run_filter(
     kinetics: Kinetics,
     start: Floats,
-    now: float,
-    schedule: Schedule,
-    counts: Floats,
-    reported: float,
-    size: float,
+    course: Course,
+    scoring: Scoring,
     particles: int,
     rng: np.random.Generator,
-) -> tuple[float, Floats, Floats]:
+) -> tuple[float, Floats]:
     """The log of an unbiased estimate of the likelihood. Missing counts weigh nothing.
 
-    It also gives one particle's expected counts, along its line of ancestors, and its last state.
+    It also gives one particle's state at each position of the course, along its line of ancestors.
     """
-    rows, total = len(start), 0.0
-    state, resampled = np.empty((rows, particles)), np.empty((rows, particles))
-    means, weights = np.zeros((len(counts), particles)), np.zeros(particles)
-    parents = np.empty((len(counts), particles), np.int64)
+    rows, total, begin, end = len(start), 0.0, course.begin, course.end
+    states, state = np.empty((end, rows, particles)), np.empty((rows, particles))
+    signals, weights = np.zeros((end, len(course.shown), particles)), np.zeros(particles)
+    parents = np.empty((end, particles), np.int64)
     for row in range(rows):
         for particle in range(particles):
             state[row, particle] = start[row]
-    for position in range(len(schedule.times)):
-        _advance(kinetics, state, now, schedule.times[position], rng)
-        now, at = schedule.times[position], schedule.counts[position]
-        if at >= 0:
-            highest, weight = -math.inf, 0.0
+    for position in range(begin, end):
+        before = max(position - 1, 0)
+        for particle in range(particles if position and course.steps[before] else 0):
+            offset = course.persistence * (math.log(state[-1, particle]) - course.level)
+            state[-1, particle] = math.exp(course.level + offset + course.sd * rng.normal())
+        _advance(kinetics, state, course.grid[before], course.grid[position], rng)
+        for row in range(rows):
             for particle in range(particles):
-                for row in range(rows):
-                    means[at, particle] += reported * schedule.shown[row] * state[row, particle]
-                is_seen = not math.isnan(counts[at])
-                weights[particle] = (
-                    _log_chance(counts[at], means[at, particle], size) if is_seen else 0
-                )
-                highest = max(highest, weights[particle])
+                states[position, row, particle] = state[row, particle]
+            for signal in range(len(course.shown)):
+                for particle in range(particles if course.shown[signal, row] else 0):
+                    signals[position, signal, particle] += state[row, particle]
+        is_counted = scoring.offsets[position] < scoring.offsets[position + 1]
+        offset = rng.random() if is_counted else 0.5
+        total += resample(scoring, position, signals, parents, weights, offset)
+        for row in range(rows if is_counted else 0):
             for particle in range(particles):
-                weight += math.exp(weights[particle] - highest)
-                weights[particle] = weight
-            if not math.isnan(counts[at]):
-                total += highest + math.log(weight / particles) + _log_constant(counts[at], size)
-            # Systematic resampling.
-            parent, offset = 0, rng.random()
-            for particle in range(particles):
-                while (
-                    parent < particles - 1
-                    and weights[parent] < (particle + offset) * weight / particles
-                ):
-                    parent += 1
-                parents[at, particle] = parent
-                for row in range(rows):
-                    resampled[row, particle] = state[row, parent]
-            state, resampled = resampled, state
-        for particle in range(particles if schedule.restarts[position] else 0):
-            state[rows - 1, particle] = 0
-    chosen, path = int(rng.random() * particles), np.empty(len(counts))
-    last = state[:, chosen].copy()
-    for at in range(len(counts) - 1, -1, -1):
-        chosen = parents[at, chosen]
-        path[at] = means[at, chosen]
-    return total, path, last
+                state[row, particle] = states[position, row, parents[position, particle]]
+    chosen, path = int(rng.random() * particles), np.empty((end - begin, rows))
+    for position in range(end - 1, begin - 1, -1):
+        chosen = parents[position, chosen]
+        for row in range(rows):
+            path[position - begin, row] = states[position, row, chosen]
+    return total, path

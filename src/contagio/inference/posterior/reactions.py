@@ -1,6 +1,7 @@
 """A well-mixed epidemic as a list of reactions, each of which moves one node."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +11,16 @@ from contagio.engine.layout import record
 from contagio.models.epidemic import Epidemic
 from contagio.models.parameters import GENERAL_DURATIONS, NOT_TRANSMISSION
 from contagio.models.resolution import Circumstances
+from contagio.models.signals import Signal
 from contagio.models.timetable import timetable
+from contagio.models.walk import NO_WALK, Walk
 from contagio.theory.problem import Problem
 from contagio.theory.stages import Stages, expand
 
 # Its rate is a constant, times the nodes in `source`, times those in the stages causes:causes_end
-# if there are any. An import has one source node at most.
-REACTION = record(i8="source target causes causes_end infects is_seasonal is_import")
+# if there are any. An import has one source node at most. `counted` has a bit for each signal that
+# it adds an entry to.
+REACTION = record(i8="source target causes causes_end infects is_seasonal is_import counted")
 _FEATURES = {
     *("immune", "initial", "turnover", "import_rate", "imports_until", "directed", "seasonality"),
     *("scale_transmission", "set", "every", "duration", "delay", "several actions at once"),
@@ -30,6 +34,25 @@ class Kinetics(NamedTuple):
     rates: Floats
     season: Floats  # Amplitude, period and peak.
     nodes: float
+    stages: int
+    """A state has a row for each, and then one for each signal, which counts any entries."""
+    walks: bool = False
+    """Whether a last row holds a factor on transmission."""
+
+    def under(self, walk: Walk) -> "Kinetics":
+        if walk is NO_WALK:
+            return self
+        edges = np.union1d(self.edges, walk.edges)
+        factors = np.where(self.reactions["is_seasonal"], walk.factors(edges)[:, None], 1)
+        return self._replace(edges=edges, rates=self.rates[self.pieces(edges)] * factors)
+
+    def pieces(self, times: Floats) -> Ints:
+        return np.searchsorted(self.edges, times, "right") - 1
+
+    def waves(self, times: Floats) -> Floats:
+        """The season's factor on transmission."""
+        amplitude, period, peak = self.season
+        return np.asarray(1 + amplitude * np.cos(math.tau * (times - peak) / period))
 
     def numbers(self) -> Floats:
         """Those that depend on the parameters."""
@@ -39,8 +62,8 @@ class Kinetics(NamedTuple):
         return self._replace(season=numbers[:3], rates=numbers[3:].reshape(self.rates.shape))
 
 
-def obstacle(epidemic: Epidemic) -> str | None:
-    return next((feature for feature in epidemic.features() if feature not in _FEATURES), None)
+def obstacle(epidemic: Epidemic, *allowed: str) -> str | None:
+    return next((each for each in epidemic.features() if each not in {*_FEATURES, *allowed}), None)
 
 
 def _moves(stages: Stages, change: Floats) -> list[tuple[int, int, int, float]]:
@@ -51,7 +74,7 @@ def _moves(stages: Stages, change: Floats) -> list[tuple[int, int, int, float]]:
     ]
 
 
-def kinetics_of(problem: Problem, until: float) -> Kinetics:
+def kinetics_of(problem: Problem, until: float, signals: Sequence[Signal]) -> Kinetics:
     epidemic, population = problem.theory.epidemic, problem.population
     changes, factors, regimes = timetable(epidemic.interventions, until)
     edges = sorted({*changes, epidemic.imports_until or 0})
@@ -79,18 +102,27 @@ def kinetics_of(problem: Problem, until: float) -> Kinetics:
         imports = changed.get("import_rate", epidemic.import_rate)
         if imports and edge < (epidemic.imports_until or math.inf):
             add(piece, imports, 0, stages.first(model.index), 0, 0, True, False, True)
-    season = epidemic.seasonality
+    season, compartment = epidemic.seasonality, stages.compartment.tolist()
+
+    def counted(source: int, target: int, *_: int) -> int:
+        return sum(
+            1 << at
+            for at, (entering, inside, _) in enumerate(signals)
+            if entering and compartment[target] in inside and compartment[source] not in inside
+        )
+
     return Kinetics(
-        np.array(list(rates), REACTION),
+        np.array([(*reaction, counted(*reaction)) for reaction in rates], REACTION),
         np.array(edges, float),
         np.array(list(rates.values())).reshape(len(rates), len(edges)).T.copy(),
         np.array([season.amplitude, season.period, season.peak] if season else [0.0, 1.0, 0.0]),
         population.nodes,
+        len(compartment),
     )
 
 
 def starting_counts(problem: Problem, index_cases: float | None = None) -> Floats:
-    """By stage, and then the infections so far. By default, with the population's index cases."""
+    """By compartment. By default, with the population's index cases."""
     population, model = problem.population, problem.model
     infected, counts = list(model.infected), population.start.copy()
     total = population.infected.sum() if index_cases is None else index_cases
@@ -99,10 +131,9 @@ def starting_counts(problem: Problem, index_cases: float | None = None) -> Float
     if not counts[infected].any():
         counts[model.index] = 1
     counts[infected] *= total / counts[infected].sum()
-    return np.append(counts, total)
+    return counts
 
 
 def stage_counts(counts: Floats, compartments: Ints) -> Floats:
-    """Each compartment's nodes start in its first stage."""
-    is_first = np.diff(compartments, prepend=-1) > 0
-    return np.append(counts[compartments] * is_first, counts[-1])
+    """Each compartment's nodes are put in its first stage. Compartments are the last axis."""
+    return np.asarray(counts[..., compartments] * (np.diff(compartments, prepend=-1) > 0))

@@ -10,29 +10,31 @@ import pandas as pd
 from contagio.base.arrays import Floats
 from contagio.base.estimates import spread_of
 from contagio.base.streams import stream
+from contagio.inference import random_walk
 from contagio.inference.adequacy import warn_of_closure
-from contagio.inference.bands import band_table, capped, forecast_coverage
-from contagio.inference.count_model import CountModel, Observation
-from contagio.inference.counts import Counts
-from contagio.inference.estimates import REPORTING, Search
-from contagio.inference.likelihoods import NegativeBinomial, Normal
-from contagio.inference.observed import QUALITY_COLUMNS, misfits_of
+from contagio.inference.bands import Predicted, band_table, forecast_coverage, quantile_table
+from contagio.inference.count_model import CountModel
+from contagio.inference.fit_tables import MIXING_COLUMNS, QUALITY_COLUMNS
+from contagio.inference.observation.keys import REPORTING
+from contagio.inference.observed import misfits_of
 from contagio.inference.optimiser import NoOptimum
-from contagio.inference.posterior.chains import Chain, effective_size, model_for
+from contagio.inference.posterior.chains import Chain, effective_size, is_hamiltonian, quickest
+from contagio.inference.reproduction import rt_table
+from contagio.inference.scatter import series_in_streaks
 from contagio.inference.troubles import (
     FAR_FROM_THE_EPIDEMIC,
     Trouble,
     cut_off,
     decided_by_prior,
     not_mixed,
+    streaks,
     verdict,
 )
+from contagio.models.walk import NO_WALK
 from contagio.theory.integration import SolverError, integrate
-from contagio.theory.problem import INDEX_CASES, Problem
+from contagio.theory.problem import INDEX_CASES
 from contagio.theory.solution import Solution, describe_solution
 
-MIXING_COLUMNS = ("r_hat", "effective_samples")
-SCATTER_COLUMNS = {"negative_binomial": ["dispersion"], "least_squares": ["sd"], "poisson": []}
 # Looser than the 1.01 and 400 of Vehtari et al. (2021), which chains that stop at 120 effective
 # samples each would often miss by chance.
 _MOST_R_HAT, _FEWEST_EFFECTIVE = 1.03, 200
@@ -63,7 +65,7 @@ def _troubles_with_priors(model: CountModel, summary: dict[str, Any]) -> list[Tr
         (least, most), low, high = prior.between, summary[f"{name}_low"], summary[f"{name}_high"]
         near = _NEAR_BOUND * (high - low)
         is_floor = abs(least) <= (1 if name == INDEX_CASES else 1e-3 * most)
-        is_ceiling = name == REPORTING and most == 1
+        is_ceiling = name.endswith(REPORTING) and most == 1
         if not prior.is_flat:
             continue
         if high - low > max((most - least) / 2, abs(summary[name])):
@@ -83,68 +85,97 @@ def _is_poor_fit(counts: Floats, means: Floats, predicted: Floats) -> bool:
 
 
 def _troubles(
-    model: CountModel, summary: dict[str, Any], seed: int, *, is_poor: bool
+    model: CountModel, summary: dict[str, Any], seed: int, predicted: Predicted
 ) -> list[Trouble]:
-    troubles = []
+    """`model` is for the fitted counts alone."""
+    troubles, observed, inference = [], model.observed, model.inference
+    means, new_counts = (each[:, : observed.count] for each in predicted[1:])
     if summary["r_hat"] > _MOST_R_HAT or summary["effective_samples"] < _FEWEST_EFFECTIVE:
         troubles.append(not_mixed(summary["r_hat"], summary["effective_samples"]))
-    if not model.observation.process_noise:
+    if not (inference.process_noise or is_hamiltonian(model)):
         with suppress(NoOptimum, SolverError):
             troubles += misfits_of(model, seed)
-    elif is_poor:
-        troubles.append(FAR_FROM_THE_EPIDEMIC)
+        return troubles + _troubles_with_priors(model, summary)
+    for rows in observed.rows:
+        if _is_poor_fit(observed.values[rows], means[:, rows], new_counts[:, rows]):
+            troubles.append(FAR_FROM_THE_EPIDEMIC)
+            break
+    errors = (observed.values - means.mean(axis=0)) / np.maximum(
+        (new_counts - means).std(axis=0), 0.3
+    )
+    if is_hamiltonian(model) and (names := series_in_streaks(observed, errors)):
+        several = names if len(observed.series) > 1 else []
+        troubles.append(streaks(several, has_walk=bool(inference.random_walk)))
     return troubles + _troubles_with_priors(model, summary)
 
 
-def describe_posterior(
-    problem: Problem,
-    search: Search,
-    observation: Observation,
-    counts: Counts,
-    seed: int,
-    chains: list[Chain],
-) -> Solution:
-    counts, predicted = observation.divided(counts)
-    model, rng = model_for(problem, search, observation, counts), stream(seed, "predictive band")
-    draws, means = (
-        np.concatenate([getattr(c, part) for c in chains]) for part in ("draws", "means")
-    )
-    values, scatter, count = draws[:, : len(search.fitted)], draws[:, -1:], len(counts.times)
-    columns = dict(zip(search.fitted, values.T, strict=True)) | search.derived(problem, values)
-    if observation.process_noise and INDEX_CASES in columns:
+def _rt(model: CountModel, draws: Floats, best: Floats) -> pd.DataFrame:
+    with np.errstate(all="ignore"):
+        rows = np.quantile(draws, [0.5, 0.025, 0.975], axis=0, method="median_unbiased")
+    rows[0, np.isinf(draws).all(axis=0)] = np.inf
+    return rt_table(model.observed, rows, model.last_seen(best))
+
+
+def describe_posterior(whole: CountModel, seed: int, chains: list[Chain]) -> Solution:
+    whole, rng = quickest(whole), stream(seed, "predictive band")
+    model, counting, search, problem = whole.fitted, whole.counting, whole.search, whole.problem
+    draws, means, walks, rt = (np.concatenate(part) for part in list(zip(*chains, strict=True))[1:])
+    ends = np.cumsum([len(counting.priors), len(counting.scattering)])
+    values, scatter, of_walk = np.hsplit(draws, ends)
+    columns = dict(zip(search.fitted, values.T, strict=False)) | search.derived(problem, values)
+    columns |= dict(zip(random_walk.COLUMNS, of_walk.T, strict=False))
+    if whole.inference.process_noise and INDEX_CASES in columns:
         columns[INDEX_CASES] = np.maximum(np.round(columns[INDEX_CASES]), 1)
     summary: dict[str, Any] = {}
     for name, column in columns.items():
         summary |= spread_of(column)._replace(value=float(np.median(column))).columns(name)
-    distribution: Normal | NegativeBinomial = NegativeBinomial()
-    if observation.likelihood == "least_squares":
-        distribution, columns["sd"] = Normal(scatter), scatter[:, 0]
-    elif observation.likelihood == "negative_binomial":
-        distribution, columns["dispersion"] = NegativeBinomial(scatter**-2), scatter[:, 0] ** -2
-    new_counts, middle = distribution.draw(rng, means), np.median(means, axis=0)
-    bands = capped(band_table(predicted, count, middle, means, new_counts), model.most_cases())
+    columns |= counting.scatter_columns(scatter)
+    middle, count, nodes = np.median(means, axis=0), whole.observed.count, problem.population.nodes
+    predicted = Predicted(middle, means, counting.distribution(scatter).draw(rng, means))
+    bands = band_table(counting, predicted, nodes)
     summary |= dict.fromkeys(QUALITY_COLUMNS, math.nan) | {
         "observations": count,
-        "sum_of_squares": float(np.square(counts.values - middle[:count]).sum()),
-        "dispersion": float(np.median(columns.get("dispersion", math.nan))),
+        "sum_of_squares": float(np.square(model.observed.values - middle[:count]).sum()),
     }
+    dispersions = (series.named("dispersion") for series in whole.observed.series)
+    summary |= {name: float(np.median(columns[name])) for name in dispersions if name in columns}
     summary |= dict(zip(MIXING_COLUMNS, _mixing(chains), strict=True))
-    best = np.median(values, axis=0)
+    best, walk, until = np.median(values, axis=0), NO_WALK, problem.theory.epidemic.until
+    if model.has_many_parameters:
+        # Dozens of medians, each taken alone, would make an epidemic far from the counts.
+        typical = np.square(np.log((means + 1) / (middle + 1))).sum(axis=1).argmin()
+        best = values[typical]
+        if every := whole.inference.random_walk:
+            _, persistence, level = of_walk[typical, [0, 1, -1]]
+            known = walks[typical, : random_walk.intervals_until(every, whole.observed.now)]
+            walk = whole.walk(
+                random_walk.carried_on(known, whole.intervals, 0, persistence, level, rng)
+            )
+            until = until or whole.observed.end
     fitted = model.at(best)
-    solution = describe_solution(fitted, integrate(fitted, problem.theory.epidemic.until))
+    solution = describe_solution(fitted, integrate(fitted, until, walk=walk))
     summary |= {name: value for name, value in solution.summary.items() if name not in summary}
-    is_poor = _is_poor_fit(counts.values, means[:, :count], new_counts[:, :count])
-    troubles = _troubles(model, summary, seed, is_poor=is_poor)
-    summary |= verdict(troubles, *counts.notes, sound="converged")
+    troubles = _troubles(model, summary, seed, predicted)
+    summary |= verdict(troubles, *whole.observed.notes, sound="converged")
     summary |= model.possible_index_cases(summary)
-    warn_of_closure(problem, summary, process_noise=observation.process_noise)
-    if observation.hold_out:
+    warn_of_closure(problem, summary, process_noise=whole.inference.process_noise)
+    if whole.inference.hold_out:
         summary |= forecast_coverage(bands)
     chain = np.repeat(np.arange(len(chains)), [len(each.draws) for each in chains])
+    order = rng.permutation(len(values))
+    passed_on = model.fitted_values(best, values[order], walk)
+    if whole.inference.random_walk:
+        # After its last interval, a walk stays at its level.
+        drawn = np.c_[walks, of_walk[:, -1]][order].round(6).tolist()
+        logs = {"best": [*walk.logs.tolist(), float(level)], "draws": drawn}
+        passed_on = passed_on._replace(walk={"every": walk.every} | logs)
     return Solution(
-        counts.with_dates(solution.curves),
+        model.observed.calendar.with_dates(solution.curves),
         summary,
         predictions=bands,
         draws=pd.DataFrame({"draw": np.arange(len(draws)), "chain": chain} | columns),
-        values=model.fitted_values(best, rng.permutation(values)),
+        values=passed_on,
+        rt=_rt(whole, rt, best),
+        quantiles=quantile_table(counting, predicted, nodes),
+        weekdays=counting.weekday_table(values),
     )

@@ -1,6 +1,7 @@
 """The kinds of figure that a study can name. Matplotlib loads only when one is drawn."""
 
 from contagio.base.registry import Registry
+from contagio.report.figures.backtest import PastForecasts
 from contagio.report.figures.composite import Composite
 from contagio.report.figures.curves import Curves
 from contagio.report.figures.distribution import Distributions
@@ -20,6 +21,7 @@ from contagio.report.figures.sensitivity import Indices
 from contagio.report.figures.tree import Tree
 
 _BUILT_IN: dict[str, type[Figure]] = {
+    "backtest": PastForecasts,
     "composite": Composite,
     "curves": Curves,
     "degrees": Degrees,

@@ -35,3 +35,13 @@ def show_dates(axes: "Axes", start: datetime) -> None:
     form = "%d %b %H:%M" if high - low < 3 else "%d %b" if high - low < 300 else "%b %Y"
     labels = [calendar.num2date(tick).strftime(form).lstrip("0") for tick in ticks]
     axes.set_xticks([tick - zero for tick in ticks], labels)
+
+
+def along_time(axes: Any, rows: Table, *, dated: bool) -> Any:
+    """The rows' places along the x axis, for a table whose dates are those of a user's counts."""
+    from contagio.report.figures.ticks import use_dates
+
+    if not dated:
+        return rows.numbers("time")
+    use_dates(axes)
+    return rows.frame["date"].astype("datetime64[s]")

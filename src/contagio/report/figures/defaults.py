@@ -54,6 +54,16 @@ def closure_figures(name: str, tables: Mapping[str, Table]) -> Figures:
     return {"sweep": {"kind": "sweep", "table": name, "x": along}} | figures if along else figures
 
 
+def fit_figures(name: str, tables: Mapping[str, Table], *, always_rt: bool = False) -> Figures:
+    """Unasked, Rt is drawn where it is more than a rate that the susceptible wear down."""
+    figures: Figures = {"fit": {"kind": "fit", "fit": name}}
+    if always_rt or any(str(c).startswith(("random_walk", "interv")) for c in tables[name].frame):
+        figures["rt"] = {"kind": "rt", "fit": name}
+    if f"{name}.backtest" in tables:
+        figures["backtest"] = {"kind": "backtest", "fit": name}
+    return figures
+
+
 def ranking_figures(name: str, tables: Mapping[str, Table]) -> Figures:
     panel = tables[name].varying_keys()
     lines = {"kind": "sweep", "panel": panel}

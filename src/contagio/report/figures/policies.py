@@ -1,14 +1,15 @@
 """Rt through time, and the periods in which interventions were in force."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
+from pydantic import model_validator
 
 from contagio.base.options import Names
 from contagio.base.table import Table
-from contagio.report.figures.dates import show_dates, start_date_of
+from contagio.report.figures.dates import along_time, show_dates, start_date_of
 from contagio.report.figures.figure import Figure
 from contagio.report.wording import describe_labels, phrase, with_unit
 
@@ -73,15 +74,60 @@ class _OfSimulation(Figure):
 
 
 class Rt(_OfSimulation):
-    """The case reproduction number through time. The simulation needs record: [rt]."""
+    """The reproduction number through time. A simulation needs record: [rt]."""
+
+    simulation: str | None = None  # type: ignore[assignment]
+    """The simulation."""
+    fit: str | None = None
+    """In its place: a fit to counts."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.one_of("simulation", "fit")
+        return self
 
     def tables(self) -> list[str]:
-        return [f"{self.simulation}.rt"]
+        return [f"{self.simulation or self.fit}.rt"]
+
+    def _draw_fitted(self, canvas: "Canvas", table: Table) -> str:
+        from contagio.report.figures.canvas import INK, say_empty
+
+        panel, colour = self.split(table)
+        colours, dated = canvas.colours(table, colour), "date" in table.frame and not self.x_label
+        for axes, _, rows in canvas.panels(
+            table, panel, "Date" if dated else with_unit("time"), "Rt"
+        ):
+            axes.axhline(1, color=INK, linewidth=0.7)
+            if not np.isfinite(rows.numbers("rt")).any():
+                say_empty(axes, "No estimate")
+                continue
+            for labels, line in rows.groups(colour):
+                if (hue := colours.get(describe_labels(labels))) is None:
+                    continue
+                along, rt = along_time(axes, line, dated=dated), line.numbers("rt")
+                is_open = line.frame["undetermined"].astype(bool)
+                joined = is_open | is_open.shift(-1, fill_value=False)
+                for part, style, alpha in ((~is_open, "-", 0.25), (joined, ":", 0.09)):
+                    low, high = (line.numbers(end).where(part) for end in ("rt_low", "rt_high"))
+                    axes.fill_between(along, low, high, color=hue, alpha=alpha, linewidth=0)
+                    axes.plot(along, rt.where(part), style, color=hue, linewidth=1.7)
+                canvas.explain(describe_labels(labels), axes.lines[-2])
+                if is_open.any():
+                    canvas.remark(
+                        "Where it is dotted, the counts do not show those infections yet."
+                    )
+            axes.set_ylim(bottom=0)
+        return (
+            "The fitted reproduction number: the cases that one case would cause if things stayed "
+            "as they were at that time. The band is its 95% interval."
+        )
 
     def draw(self, canvas: "Canvas", tables: Mapping[str, Table]) -> str:
         from contagio.report.figures.canvas import INK, say_empty
 
         table = self.main_rows(tables)
+        if self.fit:
+            return self._draw_fitted(canvas, table)
         panel, colour = self.split(table)
         colours = canvas.colours(table, colour)
         first_day = None if self.x_label else start_date_of(table)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from contagio.base.table import Table
+from contagio.report.figures.dates import along_time
 from contagio.report.figures.figure import Figure
 from contagio.report.wording import heading, with_unit
 
@@ -22,7 +23,6 @@ class Predictions(Figure):
 
     def draw(self, canvas: "Canvas", tables: Mapping[str, Table]) -> str:
         from contagio.report.figures.canvas import BLUE, INK, say_empty
-        from contagio.report.figures.ticks import use_dates
 
         table = self.main_rows(tables)
         calibrated = "column" in table.keys
@@ -38,16 +38,18 @@ class Predictions(Figure):
         x_label = "Date" if dated else x_label
         forecasts = "forecast" in table.frame and table.frame["forecast"].any()
         for axes, _, rows in canvas.panels(
-            table, panel, x_label, y_label, shared=not (calibrated or forecasts)
+            table,
+            panel,
+            x_label,
+            y_label,
+            shared=not (calibrated or forecasts or "observation" in panel),
         ):
             if rows.frame.empty:
                 say_empty(axes, "the fit failed")
                 continue
             joined = rows.frame[x].dtype.kind in "iuf" and len(rows.frame) > 1
             along = rows.frame[x] if joined else rows.frame[x].map(heading)
-            if dated:
-                along = rows.frame["date"].astype("datetime64[s]")
-                use_dates(axes)
+            along = along_time(axes, rows, dated=True) if dated else along
             observed = rows.numbers("observed")
             ahead = rows.frame.get("forecast", observed < -np.inf).astype(bool)
             dots = axes.plot(along[~ahead], observed[~ahead], "o", c=INK, ms=3.5, zorder=3)

@@ -1,7 +1,7 @@
 """What every closure provides, and what it must refuse."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar
 
@@ -42,6 +42,15 @@ class Equations:
     """From the last state: a row for each group."""
     risks: Callable[[Floats], Floats] | None = None
     """From the last state: each node's chance to have been infected."""
+    flows: Callable[[Floats, float, float, float], Floats] | None = None
+    """From the arguments of `change` and its incidence: the nodes that move in a unit of time, by
+    group, new compartment and old compartment. Without `bands` there is one group."""
+    bands: Sequence[str] = ()
+    """The band of each group."""
+    occupancy: Callable[[Floats], Floats] | None = None
+    """With `bands`, from states in columns: the nodes by group, compartment and state."""
+    still_susceptible: Callable[[Mapping[str, float]], Floats] | None = None
+    """Where F has several kinds of host: from the counts, the share left of each row's kind."""
 
 
 class Closure(Options):
@@ -94,6 +103,10 @@ class Closure(Options):
         return self.equations(
             replace(models[0], transitions=tuple(transitions)), population, epidemic
         )
+
+    def is_mass_action(self, population: Population) -> bool:
+        """Whether its equations are those of `homogeneous` there."""
+        return self.tends_to_mass_action and population.is_well_mixed
 
     def check_population(self, name: str, population: Population) -> None:
         """Refuse a population that these equations cannot be built from."""

@@ -63,4 +63,8 @@ class EdgeBased(Closure):
             new = population.excess_degree * np.outer(entry, factor * rates)
             return new[among], (np.diag(factor * rates) - course)[among]
 
-        return Equations(start, change, counts, invasion)
+        def flows(state: Floats, factor: float, imports: float, incidence: float) -> Floats:
+            nodes = np.r_[0, state[size + 1 :]]
+            return stages.flows(stages.spontaneous, nodes, np.r_[0, entry * incidence])
+
+        return Equations(start, change, counts, invasion, flows=flows)

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -36,6 +37,9 @@ class Homogeneous(Closure):
             if each.vaccinate and each.vaccinate.given("nodes", "by", "where"):
                 raise InputError(f"the closure {name} can vaccinate only a count or a fraction")
 
+    def is_mass_action(self, population: Population) -> bool:
+        return True
+
     def equations_under(
         self, regime: Regime, population: Population, epidemic: Epidemic
     ) -> Equations:
@@ -73,6 +77,10 @@ class Homogeneous(Closure):
                 rates[[0, index, size]] += -arriving, arriving, arriving
             return rates[:-1], rates[-1]
 
+        def flows(state: Floats, factor: float, imports: float, _: float) -> Floats:
+            moves = linear + sum(factor * (by @ state) * effect[:-1] for by, effect in contacts)
+            return stages.flows(moves, state, imports * min(state[0], 1) * np.eye(size)[index])
+
         def invasion(factor: float) -> tuple[Floats, Floats]:
             infected = np.flatnonzero(stages.infected)
             free = disease_free(stages, linear) * nodes
@@ -91,6 +99,5 @@ class Homogeneous(Closure):
             state[stages.first(model.names.index(campaign.to))] += protected.sum()
             return state
 
-        return Equations(
-            start, change, lambda y: stages.totals(model.names, y), invasion, vaccinate
-        )
+        counts = partial(stages.totals, model.names)
+        return Equations(start, change, counts, invasion, vaccinate, flows=flows)

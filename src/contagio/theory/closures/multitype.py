@@ -97,7 +97,11 @@ class Multitype:
         people[:, [self.stages.first(at) for at in range(len(start))], 0] = start.T
         state = np.r_[people.ravel(), start[infected].sum(axis=0)[: self.counted]]
         return Equations(
-            state, self.change, self.counts, self.invasion, self.vaccinate, by_group=self.by_group
+            *(state, self.change, self.counts, self.invasion, self.vaccinate),
+            by_group=self.by_group,
+            flows=self.flows,
+            bands=self.groups.bands,
+            occupancy=self.occupancy,
         )
 
     def change(self, state: Floats, factor: float, imports: float) -> tuple[Floats, float]:
@@ -118,6 +122,21 @@ class Multitype:
 
     def counts(self, states: Floats) -> dict[str, Floats]:
         return self.stages.totals(self.model.names, self._people(states).sum(axis=(0, 2)))
+
+    def flows(self, state: Floats, factor: float, imports: float, _: float) -> Floats:
+        people = self._people(state)
+        stages = people.sum(axis=2)
+        moves = self.linear * stages[:, None]
+        for causes, mixing, effects, is_transmission in self.contacts:
+            exposed = factor * people @ self.leak if is_transmission else stages
+            moves += (mixing @ (stages @ causes))[:, None, None] * effects * exposed[:, None]
+        arriving = imports * stages[:, 0] / max(stages[:, 0].sum(), 1)
+        moves[:, self.stages.first(self.model.index), 0] += arriving
+        return self.stages.between(moves)
+
+    def occupancy(self, states: Floats) -> Floats:
+        by_stage = self._people(states).sum(axis=2).swapaxes(0, 1)
+        return np.stack(list(self.stages.totals(self.model.names, by_stage).values()), axis=1)
 
     def by_group(self, state: Floats) -> pd.DataFrame:
         finals = self.stages.totals(self.model.names, self._people(state).sum(axis=2).T)

@@ -49,7 +49,7 @@ class _Pairs:
         start = np.r_[
             nodes[: self.by_degree].ravel(), nodes[self.by_degree :].sum(axis=1), pairs[self.upper]
         ]
-        return Equations(start, self.change, self.counts, self.invasion)
+        return Equations(start, self.change, self.counts, self.invasion, flows=self.flows)
 
     def _totals(self, state: Floats) -> Floats:
         known = self.by_degree * len(self.degrees)
@@ -60,6 +60,9 @@ class _Pairs:
 
     def counts(self, states: Floats) -> dict[str, Floats]:
         return self.stages.totals(self.model.names, self._totals(states))
+
+    def flows(self, state: Floats, factor: float, imports: float, incidence: float) -> Floats:
+        return self.stages.flows(self.linear, self._totals(state), self.move * incidence)
 
     def _third_corners(self, totals: Floats, pairs: Floats) -> Floats:
         """In a triangle on a pair S–B, the chance that the third node is A, at [A, B].

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -74,5 +75,17 @@ class VectorHost(Closure):
             assert people.vaccinate
             return np.append(people.vaccinate(state[:-1], at, round_), state[-1])
 
+        def flows(state: Floats, factor: float, imports: float, incidence: float) -> Floats:
+            assert people.flows
+            moves = people.flows(state[:-1], factor, imports, incidence)
+            moves[0, model.infected[0], 0] += factor * to_person * state[-1] * state[0]
+            return moves
+
+        def left(now: Mapping[str, float]) -> Floats:
+            hosts = np.full(int(stages.infected.sum()), now[model.names[0]] / nodes)
+            return np.append(hosts, 1 - now["infected_vectors"] / total)
+
         start = np.append(people.start, vectors.infected)
-        return Equations(start, change, counts, invasion, vaccinate)
+        return Equations(
+            start, change, counts, invasion, vaccinate, flows=flows, still_susceptible=left
+        )

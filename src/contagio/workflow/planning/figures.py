@@ -15,6 +15,7 @@ from contagio.report.figures.defaults import (
     PERCOLATION,
     Figures,
     closure_figures,
+    fit_figures,
     ranking_figures,
     simulation_figures,
 )
@@ -96,7 +97,8 @@ def _defaults(context: Context) -> Figures:
         own = closure_figures(name, {each: table.whole for each, table in context.tables.items()})
         figures |= {f"{name}_{end}": keys for end, keys in own.items()}
     for name in about("fits", None):
-        figures[f"{name}_fit"] = {"kind": "fit", "fit": name}
+        own = fit_figures(name, {each: table.whole for each, table in context.tables.items()})
+        figures |= {f"{name}_{end}": keys for end, keys in own.items()}
     for name in sorted(name for name, fit in study.fits.items() if is_calibration(fit)):
         figures |= {f"{name}_{kind}": {"kind": kind, "fit": name} for kind in ("fit", "pairs")}
     for name in sorted(study.sensitivity):

@@ -9,6 +9,7 @@ from typing import Any
 
 from contagio.base.errors import InputError, look_up, under, unknown
 from contagio.inference.counts import as_text
+from contagio.inference.observation.reading import Files
 from contagio.io.catalogue import CATALOGUE, data_folder, file_digest
 from contagio.io.datasets import DATASETS
 from contagio.io.tabular.text import read_bytes
@@ -76,10 +77,26 @@ def fit_data(context: Context, data: Any) -> tuple[bytes | None, Path | None, st
         return None if data is None else as_text(data), None, None
 
 
-def named_file(context: Context, section: str, name: str) -> bytes:
+def counts_of(
+    context: Context, whose: str, data: Any, *, optional: bool
+) -> tuple[Files | None, Path | None, str | None]:
+    """As `fit_data`, with the files that observations name too. Absent data leave a note."""
+    if optional and isinstance(data, str) and not find_file(context, data):
+        fix = f". {how_to_fetch(context)}" if published_as(data) else ""
+        context.notes.append(f"{whose} is left out: the file {data} is absent{fix}.")
+        return lambda _: None, None, None
+    text, path, sha256 = fit_data(context, data)
+
+    def read(name: str | None) -> bytes | None:
+        return text if name is None else named_file(context, "fits", name, "data")
+
+    return read if text else None, path, sha256
+
+
+def named_file(context: Context, section: str, name: str, key: str = "file") -> bytes:
     path = find_file(context, name)
     if path is None:
-        raise missing_file(context, name, "file")
+        raise missing_file(context, name, key)
     context.named_files.setdefault(section, {})[name] = path
     return read_bytes(path)
 

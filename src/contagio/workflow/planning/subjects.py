@@ -8,7 +8,7 @@ from contagio.base.errors import InputError
 from contagio.base.table import Table
 from contagio.entries.simulation import with_final_states
 from contagio.entries.subjects.choice import Tried, point_and_baseline
-from contagio.entries.subjects.equations import R0, Equations
+from contagio.entries.subjects.equations import Equations
 from contagio.entries.subjects.generator import OF_NETWORK, Generator
 from contagio.entries.subjects.scenario_keys import as_written, without_side
 from contagio.entries.subjects.scenario_pair import ScenarioPair
@@ -16,6 +16,7 @@ from contagio.entries.subjects.simulation import Simulation, without_replicates
 from contagio.entries.subjects.subject import Changes, Cost, Size, Subject
 from contagio.entries.tables import only_point
 from contagio.models.fitted import RATE, FittedValues
+from contagio.theory.r0_parameter import R0
 from contagio.workflow.planning.context import Context
 from contagio.workflow.planning.planned_network import PlannedNetwork, seed_of
 from contagio.workflow.planning.simulations import PlannedSimulation

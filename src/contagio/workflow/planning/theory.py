@@ -10,11 +10,11 @@ from contagio.base.estimates import with_intervals
 from contagio.base.table import SUMMARY, Table
 from contagio.entries.keys import refuse_unknown, split_entry
 from contagio.entries.variation import join_labels
-from contagio.inference.bands import BAND_COLUMNS, FORECAST_COVERAGE
-from contagio.inference.count_model import Observation, prepare_fit
+from contagio.inference.backtest import origins
 from contagio.inference.estimates import Search, derived_name
-from contagio.inference.observed import QUALITY_COLUMNS
-from contagio.inference.posterior.results import MIXING_COLUMNS, SCATTER_COLUMNS
+from contagio.inference.fit_tables import Columns, fit_columns
+from contagio.inference.observation.reading import Files
+from contagio.inference.preparation import FIT_KEYS, Asked, prepare_fit
 from contagio.inference.simulated import ERROR_COLUMNS
 from contagio.models.epidemic import Epidemic
 from contagio.models.fitted import FittedValues
@@ -25,13 +25,13 @@ from contagio.theory.problem import Theory, epidemic_keys
 from contagio.theory.solution import solution_columns
 from contagio.workflow.planning.context import Context, labels_of
 from contagio.workflow.planning.fitted import FitPoint, PlannedFit
-from contagio.workflow.planning.inputs import fit_data
+from contagio.workflow.planning.inputs import counts_of
 from contagio.workflow.planning.networks import chosen_networks
 from contagio.workflow.planning.planned_network import PlannedNetwork, seed_of
 from contagio.workflow.planning.simulations import on_networks
 from contagio.workflow.study.entries import Cell, FitEntry, MeanFieldEntry
 
-_SECONDS_PER_CHAIN = 10
+_SECONDS_PER_CHAIN, _POPULATION = 10, "population"
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,14 @@ class _Case:
 @dataclass(frozen=True)
 class _Fit:
     search: Search
-    data: bytes | None
+    files: Files | None
+    """None for a fit to a simulation."""
+    is_absent: bool = False
+
+
+def _varies_population(entry: MeanFieldEntry) -> bool:
+    changes = [entry.sweep, *(each or {} for each in entry.scenarios.values())]
+    return any(_POPULATION in each for each in changes) and not (entry.simulation or entry.networks)
 
 
 def _cases(context: Context, entry: MeanFieldEntry) -> list[_Case]:
@@ -79,7 +86,7 @@ def _cases(context: Context, entry: MeanFieldEntry) -> list[_Case]:
             for point, keep in zip(points, chosen, strict=True)
             if keep
         ]
-    if entry.population or entry.degrees:
+    if entry.population or entry.degrees or _varies_population(entry):
         return [_Case({}, {}, seed_of(context, entry))]
     if not context.study.networks:
         raise InputError("needs a network, or population: the number of well-mixed nodes")
@@ -114,8 +121,9 @@ def _plan(
         *Epidemic.key_names(),
         *(key for *_, kind, _ in closures for key in CLOSURES[kind].key_names()),
     ]
-    if fit and fit.data:
-        known += Observation.key_names()
+    known += [_POPULATION] * _varies_population(entry)
+    if fit and fit.files:
+        known += FIT_KEYS
     if fit:
         known += Search.key_names()
     refuse_unknown(rest, known, entry)
@@ -161,31 +169,20 @@ def _cells(
 
 
 def _schemas(
-    theory: Theory,
-    simulated: bool,
-    search: Search | None,
-    observation: Observation | None,
-    dated: bool,
+    theory: Theory, simulated: bool, search: Search | None, asked: Asked | None
 ) -> dict[str, Table]:
-    columns = solution_columns(theory)
+    columns: dict[str, Columns] = dict(solution_columns(theory))
     summary = [*columns[SUMMARY][1], *ERROR_COLUMNS * simulated]
-    if search:
-        estimated, quality = search.fitted, list[str]()
-        columns = {"curves": columns["curves"]}
-        if observation:
-            estimated = [*estimated, *filter(None, [derived_name(search, theory)])]
-            quality = [*QUALITY_COLUMNS, *MIXING_COLUMNS * observation.is_sampled]
-            if observation.hold_out:
-                quality.append(FORECAST_COVERAGE)
-            columns["predictions"] = ["time"], [*BAND_COLUMNS, "forecast"]
-        summary = [*with_intervals(*estimated), *quality, *summary]
-        if dated:
-            columns = {part: (keys, ["date", *rest]) for part, (keys, rest) in columns.items()}
-        if observation and observation.is_sampled:
-            columns["draws"] = (
-                ["draw"],
-                ["chain", *estimated, *SCATTER_COLUMNS[observation.likelihood]],
-            )
+    if asked:
+        dates = ["date"] * (asked.observed.calendar.days is not None)
+        own = fit_columns(asked, list(filter(None, [derived_name(asked.search, theory)])))
+        columns = {"curves": (["time"], [*dates, *columns["curves"][1]])} | own
+        summary = [*own[SUMMARY][1], *summary]
+    elif search:
+        columns, summary = (
+            {"curves": columns["curves"]},
+            [*with_intervals(*search.fitted), *summary],
+        )
     columns = columns | {SUMMARY: ([], list(dict.fromkeys([*summary, "status", "note"])))}
     return {part: Table.schema(*names) for part, names in columns.items()}
 
@@ -201,28 +198,30 @@ def _plan_point(
 ) -> FitPoint:
     cells = _cells(context, keys, labels)
     keys = {key: 0.5 if isinstance(v, dict) and "table" in v else v for key, v in keys.items()}
+    population = keys.pop(_POPULATION, entry.population)
+    if not (population or entry.degrees or case.network):
+        raise InputError(f"needs {_POPULATION}, beside the scenarios or in each")
+    statistics = Statistics.parse({_POPULATION: population, "degrees": entry.degrees})
     parameters: dict[str, Any] = {"search": fit.search.dump()} if fit else {}
-    observation, search = None, fit.search if fit else None
-    if fit and fit.data:
-        theory, observation, counts = prepare_fit(kind, keys, fit.search, fit.data)
-        parameters |= {"observation": observation.dump(), "counts": counts.dump()}
+    asked, search = None, fit.search if fit else None
+    if fit and fit.files:
+        theory, asked = prepare_fit(kind, keys, fit.search, fit.files)
+        search = asked.search
     elif search:
         search.refuse_priors()
         theory = search.theory(kind, keys)
     else:
         theory = Theory.parse(kind, keys)
-    statistics = Statistics(population=entry.population, degrees=entry.degrees)
     if case.network and case.network.addresses and not case.network.links:
         raise InputError(f"the network {labels['network']} has no links, so no closure applies")
     if not case.network:
         theory.closure.check_population(kind, populate(statistics, theory.epidemic, 0))
-    dated = bool(parameters.get("counts", {}).get("days"))
-    parts = _schemas(theory, bool(entry.simulation), search, observation, dated)
+    parts = _schemas(theory, bool(entry.simulation), search, asked)
     typical = search.typical_values(theory) if search else FittedValues({}, {})
     known = {k: v for k, v in typical.fitted_with.items() if k not in (cells or {})}
     point = FitPoint(labels, None, parts, typical._replace(fitted_with=known), [])
     networks = case.network.addresses if case.network else []
-    if cells is None or (case.network and not networks):
+    if cells is None or (case.network and not networks) or (fit and fit.is_absent):
         return point
     tables = sorted({cell["table"] for cell in cells.values()})
     parameters |= {
@@ -242,13 +241,23 @@ def _plan_point(
         origin=context.origin(),
     )
     seconds = 0.4 * len(search.fitted) * (search.starts + 1) if search else 0.1
-    if observation and observation.is_sampled:
-        # A chain is the same however many others there are.
-        one = parameters | {"observation": observation.model_copy(update={"chains": 4}).dump()}
-        inputs["chains"] = [
-            add("chain", one | {"chain": at}, inputs, seconds=_SECONDS_PER_CHAIN)
-            for at in range(observation.chains)
-        ]
+    if asked:
+        inference = asked.inference
+        # A chain is the same however many others there are, and whatever is backtested.
+        alone = inference.model_copy(update={"chains": 4, "backtest": None})
+        one, count = parameters | asked._replace(inference=alone).dump(), inference.chains
+        each = count * _SECONDS_PER_CHAIN / 4 if inference.is_sampled else seconds
+        inputs |= {
+            "chains": [
+                add("chain", one | {"chain": at}, inputs, seconds=_SECONDS_PER_CHAIN)
+                for at in range(count * inference.is_sampled)
+            ],
+            "origins": [
+                add("origin", parameters | origin.dump(), inputs, seconds=each)
+                for origin in origins(asked)
+            ],
+        }
+        parameters |= asked.dump()
     parameters["columns"] = {part: [table.keys, list(table.frame)] for part, table in parts.items()}
     return replace(
         point, address=add("fit" if fit else "mean_field", parameters, inputs, seconds=seconds)
@@ -262,8 +271,9 @@ def plan_mean_field(context: Context, name: str) -> list[FitPoint]:
 def plan_fit(context: Context, name: str) -> PlannedFit:
     entry, rest = split_entry(FitEntry, context.study.fits[name])
     search, rest = split_entry(Search, rest)
-    data, path, sha256 = fit_data(context, entry.data)
-    return PlannedFit(_plan(context, name, entry, rest, _Fit(search, data)), path, sha256)
+    files, path, sha256 = counts_of(context, f"The fit {name}", entry.data, optional=entry.optional)
+    fit = _Fit(search, files, bool(files) and isinstance(entry.data, str) and not path)
+    return PlannedFit(_plan(context, name, entry, rest, fit), path, sha256)
 
 
 def plan_comparison(context: Context, name: str) -> None:

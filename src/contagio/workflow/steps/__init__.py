@@ -39,6 +39,7 @@ STEPS = {
         "outcome": "summarise_runs",
         "mean_field": "solve_mean_field",
         "chain": "sample_posterior",
+        "origin": "sample_posterior",
         "fit": "fit_closure",
         "trials": "try_samples",
         "sensitivity_trials": "try_samples",

@@ -1,15 +1,17 @@
 """One closure fitted at one point."""
 
+from contagio.inference.count_model import CountModel
 from contagio.inference.estimates import Search
-from contagio.inference.observed import fit_counts
-from contagio.inference.posterior.results import describe_posterior
+from contagio.inference.fitting import fit_model, with_backtest
+from contagio.inference.preparation import Asked
 from contagio.inference.simulated import fit_outbreaks
 from contagio.models.fitted import FittedValues
 from contagio.theory.problem import Problem
 from contagio.theory.solution import Solution
 from contagio.workflow.steps import Work
-from contagio.workflow.steps.chain import load_chain, what_to_fit
+from contagio.workflow.steps.chain import load_chain
 from contagio.workflow.steps.mean_field import load_outbreaks, solve_and_save
+from contagio.workflow.steps.origin import load_forecast
 
 
 def run(work: Work) -> None:
@@ -19,10 +21,8 @@ def run(work: Work) -> None:
         if given["simulated"]:
             search = Search.parse(given["search"])
             return fit_outbreaks(problem, search, load_outbreaks(work), given["seed"])
-        asked = what_to_fit(given)
-        if not asked[1].is_sampled:
-            return fit_counts(problem, *asked)
-        chains = [load_chain(each) for each in work.all("chains")]
-        return describe_posterior(problem, *asked, chains)
+        model = CountModel(problem, *Asked.load(given))
+        solution = fit_model(model, given["seed"], lambda *_: map(load_chain, work.all("chains")))
+        return with_backtest(solution, model, list(map(load_forecast, work.all("origins"))))
 
     work.made["values"] = solve_and_save(work, fit).values or FittedValues({}, {})

@@ -1,7 +1,7 @@
 """One closure at one point."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -41,6 +41,13 @@ def load_outbreaks(work: Work) -> Outbreaks:
     return Outbreaks(stored["times"], stored["infected"], stored.get("clusters"), **scalars)
 
 
+def with_dates_as_text(frame: pd.DataFrame, keys: Sequence[str] = ()) -> Table:
+    dates = frame.select_dtypes("datetime")
+    return Table(
+        frame.assign(**{str(name): dates[name].astype(str) for name in dates}), tuple(keys)
+    )
+
+
 def solve_and_save(work: Work, solve: Callable[[Problem], Solution]) -> Solution:
     """A failure gives a row with its status and gaps, so that the rest of the study goes on."""
     try:
@@ -58,9 +65,7 @@ def solve_and_save(work: Work, solve: Callable[[Problem], Solution]) -> Solution
     for part, (keys, columns) in work.parameters["columns"].items():
         rows = [solution.summary] if part == SUMMARY else getattr(solution, part)
         frame = pd.DataFrame(rows).reindex(columns=columns)
-        if "date" in frame and frame["date"].dtype.kind == "M":
-            frame["date"] = frame["date"].astype(str)
-        tables[part] = Table(frame, tuple(keys))
+        tables[part] = with_dates_as_text(frame, keys)
     work.made.update(tables)
     return solution
 

@@ -150,6 +150,8 @@ class FitEntry(MeanFieldEntry):
     data: str | list[float | None] | dict[str, list[float | str | None]] | None = None
     """In place of simulation: a file of counts, a list of counts at the times 1, 2, ..., or named
     columns of times and counts."""
+    optional: bool = False
+    """If its file of counts is absent, run the study without it."""
 
     @model_validator(mode="after")
     def _check_target(self) -> Self:

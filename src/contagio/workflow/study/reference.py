@@ -21,8 +21,8 @@ from contagio.entries.variation import Range
 from contagio.inference.calibration.rounds import Calibration
 from contagio.inference.calibration.space import Constraint
 from contagio.inference.calibration.target import Scoring
-from contagio.inference.count_model import Observation
 from contagio.inference.estimates import Search
+from contagio.inference.observation.keys import Backtest, FitKeys, Observation
 from contagio.inference.priors import Prior
 from contagio.inference.sensitivity import Sensitivity
 from contagio.io.age_tables import AgesFile, TableFile
@@ -139,7 +139,9 @@ SECTIONS: dict[str, dict[str, Any]] = {
         "Both": MeanFieldEntry,
         "Fits only": FitEntry,
         "What to fit": Search,
-        "Fits to data": Observation,
+        "Fits to data": FitKeys,
+        "An observation": Observation,
+        "backtest": Backtest,
         "A cell": Cell,
     }
     | {"Every closure": Closure}
@@ -308,7 +310,7 @@ def study_schema() -> dict[str, Any]:
         "rankings": [entry(RankingEntry, Spreading)],
         "mean_field": [with_cells(entry(*CLOSURES.built_in.values(), Epidemic, MeanFieldEntry))],
         "fits": [
-            with_cells(entry(*CLOSURES.built_in.values(), Epidemic, Observation, FitEntry, Search)),
+            with_cells(entry(*CLOSURES.built_in.values(), Epidemic, FitKeys, FitEntry, Search)),
             entry(Calibration, CalibrationEntry, Scoring, SheetOptions),
         ],
         "sensitivity": [entry(Sensitivity, SensitivityEntry)],

@@ -1,0 +1,1 @@
+"""How counts arise from an epidemic. Every kind of fit shares this."""
