@@ -239,7 +239,11 @@ def _of_sentences(folder, study, provenance, page):
     openings = [" ".join(each.split()).partition("{")[0] for each in findings]
     shown = provenance["findings"]
     is_whole = set(study.get("networks", ())) == set(provenance["networks"])
-    if not shown or (openings and is_whole and not shown[0].startswith(openings[0])):
+    is_whole &= set(study.get("fits", ())) <= set(provenance["entries"])
+    # A study of counts alone has nothing to say without them.
+    if (not shown and provenance["entries"]) or (
+        openings and is_whole and not shown[0].startswith(openings[0])
+    ):
         yield "the first finding is left out"
     claimed = [[each.get("published"), each.get("between")] for each in study.get("claims", [])]
     known = _numbers_in([[study.get(each) for each in ("networks", *RUN_SECTIONS)], claimed])

@@ -49,7 +49,11 @@ def epidemic(walk=None, index=100):
     """The onsets and the deaths so far, at `PARTS` times a day, and Rt on each day."""
     state, path, rt = np.array([PEOPLE - index, 0, index, index, 0.0]), [], []
     for day in range(DAYS + 1):
-        r = R0 * (EFFECT if day >= LOCKDOWN else 1) * (1 if walk is None else np.exp(walk[day // 7]))
+        r = (
+            R0
+            * (EFFECT if day >= LOCKDOWN else 1)
+            * (1 if walk is None else np.exp(walk[day // 7]))
+        )
 
         def change(_, y, r=r):
             new = r / 4 * y[0] * y[2] / PEOPLE
@@ -92,8 +96,8 @@ def fitted(data, **keys):
 
 def wave(steps=0.0, **keys):
     def trial(seed):
-        # The seeds under a thousand are for tuning.
-        data, rt = published(1000 + seed, steps)
+        # The seeds under 2,000 are for tuning.
+        data, rt = published(2000 + seed, steps)
         found = fitted(data, seed=seed, **keys)
         seen = ~found.rt.undetermined
         ends = {end: (found.rt[end] - rt)[seen].to_numpy() for end in ("rt_low", "rt_high")}

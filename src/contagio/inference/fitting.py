@@ -110,7 +110,9 @@ def _chains_in_threads(model: CountModel, seed: int) -> list[Chain]:
         each: Any = pool.map if is_compiled and model.can_add_noise else map
         try:
             # Each has a copy of the model, which remembers its latest solution.
-            for chain in each(lambda at: run_chain(replace(model), seed, at, cancelled), range(count)):
+            for chain in each(
+                lambda at: run_chain(replace(model), seed, at, cancelled), range(count)
+            ):
                 chains.append(chain)
                 progress.advance()
         finally:

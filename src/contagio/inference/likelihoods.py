@@ -15,6 +15,11 @@ LEAST_MEAN = 1e-9
 POISSON_SIZE = 1e8
 
 
+def wild_chance(count: Any, mean: Any) -> Any:
+    """Of an outlier: a log-logistic variable with the median `mean` + 1, rounded down."""
+    return (mean + 1) / ((count + mean + 1) * (count + mean + 2))
+
+
 def _like(values: Floats, means: Floats, later: Floats) -> Floats:
     order = np.argsort(means)
     return np.asarray(np.interp(later, means[order], values[order]))
@@ -55,6 +60,8 @@ class NegativeBinomial:
 
     size: Any = POISSON_SIZE
     """One for all counts, or one for each."""
+    outliers: float = 0
+    """The share of draws that have the chances `wild_chance` instead."""
 
     def with_variances(self, variances: Floats, means: Floats) -> "NegativeBinomial":
         squares = (means + LEAST_MEAN) ** 2
@@ -89,10 +96,20 @@ class NegativeBinomial:
         return float(np.sum(nbinom.logpmf(counts, self.size, self.size / (self.size + means))))
 
     def draw(self, rng: np.random.Generator, means: Floats) -> Floats:
-        return np.asarray(
-            rng.poisson(np.minimum(means * rng.gamma(self.size, 1 / self.size, means.shape), 1e15)),
-            float,
-        )
+        scattered = means * rng.gamma(self.size, 1 / self.size, means.shape)
+        counts = np.asarray(rng.poisson(np.minimum(scattered, 1e15)), float)
+        if self.outliers:
+            is_wild = rng.random(means.shape) < self.outliers
+            odds = 1 / (1 - rng.random(is_wild.sum())) - 1
+            counts[is_wild] = np.floor((means[is_wild] + 1) * odds)
+        return counts
+
+    def outlier_chances(self, counts: Floats, means: Floats) -> Floats:
+        from scipy.stats import nbinom
+
+        usual = nbinom.pmf(counts, self.size, self.size / (self.size + means + LEAST_MEAN))
+        wild = self.outliers * wild_chance(counts, means)
+        return np.asarray(wild / (wild + (1 - self.outliers) * usual))
 
     @classmethod
     def estimated(

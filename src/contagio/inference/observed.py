@@ -175,7 +175,8 @@ def _uncertainty(
         weigh(
             residuals.of(rows, scale_is_known=kind != "least_squares"),
             None if process is None else process[np.ix_(rows, rows)],
-            start_is_fitted,
+            start_is_fitted=start_is_fitted,
+            is_alone=len(kinds) == 1,
         )
         for kind, rows in zip(kinds, observed.rows, strict=True)
     ]

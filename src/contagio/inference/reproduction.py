@@ -117,4 +117,8 @@ def rt_table(observed: Observed, rows: Floats, last_seen: float) -> pd.DataFrame
     """
     times = np.unique(observed.times)
     columns = dict(zip(RT_COLUMNS, [*rows, times > last_seen], strict=True))
-    return observed.calendar.with_dates(pd.DataFrame({"time": times} | columns))
+    table = observed.calendar.with_dates(pd.DataFrame({"time": times} | columns))
+    # Counts may bear the hour of their release, which is in the way of finding a day's row.
+    if "date" in table and (days := table["date"].dt.normalize()).is_unique:
+        table["date"] = days
+    return table

@@ -24,7 +24,7 @@ _FOR_PROCESS_NOISE = 0.0
 # That account also stays against slight evidence where it is hard to tell from the others: where
 # counts scatter about as little as exact ones would, and where a fitted start takes up most of it.
 _WITH_LITTLE_SCATTER, _WITH_START_FITTED = -1.3, -2.5
-_MOST_VARIANCE_TO_MEAN = 3
+_MOST_VARIANCE_TO_MEAN, _AMONG_SEVERAL = 3, 0.5
 # An autocorrelation shows streaks from so many standard errors, and matters from this size.
 _STREAK_SCORE, _LEAST_LIKENESS = 3.2, 0.3
 
@@ -173,12 +173,16 @@ def series_in_streaks(observed: Observed, errors: Floats) -> list[str]:
     return names
 
 
-def weigh(residuals: Residuals, process: Floats | None, start_is_fitted: bool) -> Findings:
+def weigh(
+    residuals: Residuals, process: Floats | None, *, start_is_fitted: bool, is_alone: bool
+) -> Findings:
+    """Each of several series may mislead by chance, so those need more evidence than one alone."""
+    margin = 0 if is_alone else _AMONG_SEVERAL
     best = independent = residuals.independent()
     if independent.regression.freedom < 3:
         return Findings(independent)
     correlated, rival, for_process = residuals.correlated(independent), independent, -math.inf
-    if correlated.log_likelihood > independent.log_likelihood + _FOR_CORRELATION:
+    if correlated.log_likelihood > independent.log_likelihood + _FOR_CORRELATION + margin:
         best = correlated
     if process is not None:
         noisy = residuals.with_process_noise(independent, process)
@@ -186,7 +190,8 @@ def weigh(residuals: Residuals, process: Floats | None, start_is_fitted: bool) -
         rival = noisy if for_process > 0 else independent
         is_slight = independent.variances.sum() < _MOST_VARIANCE_TO_MEAN * residuals.means.sum()
         needed = _WITH_LITTLE_SCATTER if is_slight else _FOR_PROCESS_NOISE
-        if for_process > (_WITH_START_FITTED if start_is_fitted else needed):
+        needed = _WITH_START_FITTED if start_is_fitted else needed
+        if for_process > (needed if is_alone else margin):
             beaten = correlated.log_likelihood > rival.log_likelihood + 2 * _FOR_CORRELATION
             best = correlated if beaten else noisy
     return Findings(best, for_process, correlated.log_likelihood - rival.log_likelihood)

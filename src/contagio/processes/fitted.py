@@ -1,5 +1,6 @@
 """A simulation that takes its values from a fit, for Python and for studies alike."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -30,11 +31,13 @@ def fitted_process(
     """At one draw, or at the best values. `names` has the fit's name for each key that it sets."""
     found, known = fit.at(draw), process_kind(keys["model"]).key_names()
     keys = changed(keys, {key: found[name] for key, name in names.items()}, known)
-    if walk := fit.walk_at(draw):
-        if "interventions" not in known:
-            raise InputError("only an epidemic can follow that fit's random_walk", "fitted")
-        keys["interventions"] = [*(keys.get("interventions") or ()), *walk]
     process = parse_process(keys)
+    if fit.walk:
+        if not isinstance(process, Epidemic):
+            raise InputError("only an epidemic can follow that fit's random_walk", "fitted")
+        steps = [each for each in fit.walk_at(draw) if each["at"] < (process.until or math.inf)]
+        keys["interventions"] = [*(keys.get("interventions") or ()), *steps]
+        process = parse_process(keys)
     if not (fit.well_mixed and isinstance(process, Epidemic)):
         return process
     return parse_process(on_links(process, plain(keys), fit, network))

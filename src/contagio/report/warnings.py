@@ -78,7 +78,7 @@ def _sentence(alike: dict[Place, str]) -> str:
     for place in alike:
         entries[place.kind][place.name].append(place)
     subject = series(
-        f"the {kind}{'s' * (len(own) > 1)} "
+        f"the {kind.replace('analysis', 'analyse') + 's' if len(own) > 1 else kind} "
         + series(_entry(places, is_same_text).strip() for places in own.values())
         for kind, own in entries.items()
     ).strip()

@@ -81,6 +81,7 @@ _HEADLINES = (
 )
 _MEASURE_COLUMNS = ("centrality", "strategy", "immune.by")
 _SELF_EXPLAINING = (
+    "observation",
     *("network", "scenario", "closure", "group", "kind", "likelihood", "intervention", "file"),
 )
 
@@ -114,6 +115,8 @@ def phrase(name: object) -> str:
     if path := re.fullmatch(r"interventions\.(\d+)\.(?:arguments\.)?(.+)", text):
         key = {"at": "start", "until": "end"}.get(path[2], path[2])
         return f"{phrase(key)} of intervention {int(path[1]) + 1}"
+    if path := re.fullmatch(r"observations\.([^.]+)\.(.+)", text):
+        return f"{phrase(path[2])} of {phrase(path[1])}"
     if paired := re.fullmatch(r"major_(.+_difference)", text):
         return f"{phrase(paired[1])} in major outbreaks"
     return _PHRASES.get(text, text.replace("_", " ").replace(".", " ").replace("r0", "R₀"))

@@ -44,6 +44,9 @@ class Counting(CountOptions):
     likelihood: Likelihood = "least_squares"
     """least_squares, poisson or negative_binomial. With observations or for any posterior, the
     default is negative_binomial."""
+    outliers: Annotated[float, Field(ge=0, le=0.2), NUMERIC] = 0
+    """For a posterior: the share of counts that may be wildly off, as after a slip in reporting.
+    With random_walk, the default is 0.01."""
     reporting_fraction: Annotated[float, Field(gt=0, le=1), NUMERIC] = 1
     """The share of cases that are counted. To fit it, give it bounds under parameters."""
 

@@ -10,7 +10,7 @@ import pandas as pd
 from contagio.base.arrays import Floats
 from contagio.base.distributions import Distribution
 from contagio.base.estimates import spread_of
-from contagio.inference.likelihoods import BySeries, NegativeBinomial, Normal
+from contagio.inference.likelihoods import POISSON_SIZE, BySeries, NegativeBinomial, Normal
 from contagio.inference.observation.delays import Weights, grid_for, weights_of
 from contagio.inference.observation.keys import REPORTING
 from contagio.inference.observation.series import OBSERVATION, Observed, Series
@@ -35,6 +35,7 @@ class ObservationModel:
     ) -> None:
         self.observed, self.space, self.model = observed, space, model
         self.signals = [series.signal(model) for series in observed.series]
+        self.outliers = np.array([series.keys.outliers for series in observed.series], float)
         self.grid = grid_for(observed, more_times)
         self.priors = list(space.priors.values())
         self.weekdays: dict[int, tuple[Weekdays, slice]] = {}
@@ -147,10 +148,8 @@ class ObservationModel:
             if series.keys.likelihood == "least_squares":
                 parts.append(Normal(next(own)))
             else:
-                is_poisson = series.keys.likelihood == "poisson"
-                parts.append(
-                    NegativeBinomial() if is_poisson else NegativeBinomial(next(own) ** -2)
-                )
+                size = POISSON_SIZE if series.keys.likelihood == "poisson" else next(own) ** -2
+                parts.append(NegativeBinomial(size, series.keys.outliers))
         return BySeries(parts, self.observed.which[:rows])
 
     def scatter_columns(self, scatter: Floats) -> dict[str, Floats]:

@@ -26,6 +26,7 @@ from contagio.inference.parameters import Parameters
 # From the name of an observation's own file, or None for the fit's data, to its text, or to None
 # if that is absent.
 Files = Callable[[str | None], bytes | None]
+_OUTLIERS = 0.01
 _OF_READING = set(CountOptions.model_fields) - {"observed"}
 
 
@@ -151,13 +152,18 @@ def read_series(
     """All that the data hold. `keys` are those of `CountKeys`."""
     if inference.is_sampled or keys.get(OBSERVATIONS):
         keys = {"likelihood": "negative_binomial", **keys}
+    default = {"outliers": _OUTLIERS} if inference.random_walk and "outliers" not in keys else {}
     parameter_of, found = space.parameter_of(), []
     for name, merged, own in _each_series(_parsed(dict(keys), space)):
-        series = _series(name, merged, own, files)
+        is_normal = merged.get("likelihood", "least_squares") == "least_squares"
+        series = _series(name, merged if is_normal else default | merged, own, files)
+        if series.keys.outliers and (is_normal or not inference.is_sampled):
+            with under(*series.path * ("outliers" in own)):
+                raise InputError("needs a posterior, and poisson or negative_binomial", "outliers")
         paths = {key: series.named(key) for key in FITTABLE}
         paths |= {key: key for key in FITTABLE if key.partition(".")[0] not in own}
         fitted = {key: parameter_of[path] for key, path in paths.items() if path in parameter_of}
-        if inference.process_noise and series.keys.likelihood == "least_squares":
+        if inference.process_noise and is_normal:
             with under(*series.path * ("likelihood" in own)):
                 raise InputError(
                     "with process_noise, use poisson or negative_binomial", "likelihood"

@@ -7,7 +7,7 @@ import numpy as np
 
 from contagio.base.arrays import Floats, Ints
 from contagio.base.kernels import inlined, kernel, tight_kernel
-from contagio.inference.likelihoods import LEAST_MEAN, POISSON_SIZE
+from contagio.inference.likelihoods import LEAST_MEAN, POISSON_SIZE, wild_chance
 from contagio.inference.observation.delays import nearest
 from contagio.inference.observation.model import ObservationModel
 
@@ -23,6 +23,7 @@ class Scoring(NamedTuple):
     band: Floats
     factors: Floats
     sizes: Floats  # Of each series' negative binomial.
+    outliers: Floats  # Each series' share of them.
 
 
 def sizes_of(counting: ObservationModel, scatter: Floats) -> Floats:
@@ -45,6 +46,7 @@ def scoring_of(
         *counting.weights(values),
         counting.factors(values),
         sizes_of(counting, scatter),
+        counting.outliers,
     )
 
 
@@ -61,11 +63,25 @@ def log_constant(count: float, size: float) -> float:
     return rising - math.lgamma(count + 1)
 
 
+_wild_chance = inlined(wild_chance)
+
+
+@inlined
+def with_outliers(usual: float, count: float, mean: float, share: float) -> tuple[float, float]:
+    """From a count's log chance without outliers: that with them, and the chance that it is one."""
+    if not share:
+        return usual, 0.0
+    wild = share * _wild_chance(count, mean)
+    total = wild + (1 - share) * math.exp(usual)
+    return math.log(total), wild / total
+
+
 @kernel
-def log_likelihood(counts: Floats, means: Floats, size: float) -> float:
+def log_likelihood(counts: Floats, means: Floats, size: float, outliers: float) -> float:
     total = 0.0
     for at in range(len(counts)):
-        total += log_chance(counts[at], means[at], size) + log_constant(counts[at], size)
+        usual = log_chance(counts[at], means[at], size) + log_constant(counts[at], size)
+        total += with_outliers(usual, counts[at], means[at], outliers)[0]
     return total
 
 
@@ -79,21 +95,22 @@ def resample(
     the particle that it copies: by systematic resampling from `offset`, which is uniform on (0, 1).
     Returns the log of the mean weight.
     """
-    particles, total = len(weights), 0.0
+    particles = len(weights)
     for particle in range(particles):
         weights[particle] = 0
     for row in scoring.rows[scoring.offsets[position] : scoring.offsets[position + 1]]:
         count, series, first = scoring.counts[row], scoring.which[row], scoring.first[row]
         if math.isnan(count):
             continue
-        total += log_constant(count, scoring.sizes[series])
+        constant = log_constant(count, scoring.sizes[series])
         for particle in range(particles):
             ancestor, seen = particle, 0.0
             for earlier in range(position, first - 1, -1):
                 seen += scoring.band[row, earlier - first] * signals[earlier, series, ancestor]
                 ancestor = parents[earlier - 1, ancestor] if earlier > first else 0
             mean = scoring.factors[row] * max(seen, 0.0)
-            weights[particle] += log_chance(count, mean, scoring.sizes[series])
+            usual = log_chance(count, mean, scoring.sizes[series]) + constant
+            weights[particle] += with_outliers(usual, count, mean, scoring.outliers[series])[0]
     highest, weight, parent = -math.inf, 0.0, 0
     for particle in range(particles):
         highest = max(highest, weights[particle])
@@ -104,4 +121,4 @@ def resample(
         while parent < particles - 1 and weights[parent] < (particle + offset) * weight / particles:
             parent += 1
         parents[position, particle] = parent
-    return total + highest + math.log(weight / particles)
+    return highest + math.log(weight / particles)

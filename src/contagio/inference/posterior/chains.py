@@ -168,10 +168,11 @@ def run_chain(
 
     model, inference = quickest(model), model.inference
     lengths = _FILTERED if inference.process_noise else _COMPILED
-    if not isinstance(model, WellMixed) or is_hamiltonian(model):
-        lengths = _HAMILTONIAN if is_hamiltonian(model) else _SOLVED
+    if not isinstance(model, WellMixed):
+        lengths = _SOLVED
         # The chains' starts are independent, and so stand in for a search from several.
         model = replace(model, search=model.search.model_copy(update={"starts": 1}))
+    lengths = _HAMILTONIAN if is_hamiltonian(model) else lengths
     if inference.iterations:
         lengths = _Lengths(inference.iterations // 2, inference.iterations, inference.iterations)
     sample = _by_hamiltonian if is_hamiltonian(model) else _by_metropolis

@@ -67,7 +67,7 @@ class Density:
                 squares = float(np.square(counts[rows] - means[rows]).sum())
                 total += -rows.sum() * math.log(part.spread) - squares / (2 * part.spread**2)
             else:
-                total += log_likelihood(counts[rows], means[rows], part.size)
+                total += log_likelihood(counts[rows], means[rows], part.size, part.outliers)
         return total
 
     def laplace(self, seed: int) -> tuple[Floats, Floats]:

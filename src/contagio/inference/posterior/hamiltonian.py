@@ -3,8 +3,7 @@
 A `point` has the parameters, then a random walk's values after its first, and then its level.
 `scales` have the scatter of each series, then the walk's sd and persistence. Given the scales, the
 posterior of the point is nearly normal. That normal distribution gives the mass matrix, and it lets
-the point move along with the scales (Knorr-Held and Rue 2002), without which they would hold each
-other fast.
+the point move along with the scales, without which they would hold each other fast.
 """
 
 import math
@@ -15,7 +14,7 @@ import numpy as np
 from contagio.base.arrays import Array, Floats, Ints
 from contagio.base.kernels import inlined, kernel, outlined
 from contagio.inference.likelihoods import POISSON_SIZE
-from contagio.inference.observation.scoring import log_chance, log_constant
+from contagio.inference.observation.scoring import log_chance, log_constant, with_outliers
 from contagio.inference.posterior.beliefs import believe, value_of
 from contagio.inference.posterior.surrogate import Surrogate, Tape, expect, pull_back
 from contagio.inference.random_walk import LEVEL_SPREAD
@@ -28,6 +27,7 @@ class Target(NamedTuple):
     which: Ints
     is_normal: Array  # By series.
     scatter: Ints  # By series: its position among the scales, or -1 for Poisson counts.
+    outliers: Floats  # By series.
     beliefs: Array
     scale_beliefs: Array
 
@@ -74,7 +74,8 @@ def log_likelihood_at(target: Target, scales: Floats, means: Floats) -> float:
             if target.which[row] == series and target.is_normal[series]:
                 total -= math.log(spread) + ((count - means[row]) / spread) ** 2 / 2
             elif target.which[row] == series:
-                total += log_chance(count, means[row], spread) + log_constant(count, spread)
+                usual = log_chance(count, means[row], spread) + log_constant(count, spread)
+                total += with_outliers(usual, count, means[row], target.outliers[series])[0]
     return total
 
 
@@ -134,9 +135,16 @@ def gradient_at(
         spread = _spread(target, scales, series)
         for row in range(len(means)):
             if target.which[row] == series:
-                mean = means[row]
+                count, mean = target.counts[row], means[row]
                 weight = mean / spread**2 if target.is_normal[series] else spread / (spread + mean)
-                by_log_mean[row] = (target.counts[row] - mean) * weight
+                by_log_mean[row] = (count - mean) * weight
+                if target.outliers[series]:
+                    usual = log_chance(count, mean, spread) + log_constant(count, spread)
+                    wild = with_outliers(usual, count, mean, target.outliers[series])[1]
+                    slope = mean * (
+                        1 / (mean + 1) - 1 / (count + mean + 1) - 1 / (count + mean + 2)
+                    )
+                    by_log_mean[row] += wild * (slope - by_log_mean[row])
     _walk_prior(target, found.steered, scales, gradient)
     pull_back(surrogate, tape, by_log_mean, gradient, by_away)
     for at in range(len(point)):
@@ -189,6 +197,9 @@ def approximate(target: Target, gaussian: Gaussian, scales: Floats) -> tuple[Flo
             error = math.log((count + 2) / (expected + 2)) * (expected + 2) / expected
             if target.is_normal[series]:
                 weight, error = (expected / spread) ** 2, count / expected - 1
+            elif target.outliers[series]:
+                # Roughly the chance that it is no outlier, as the scatter at the centre has it.
+                weight /= 1 + target.outliers[series] * math.exp(min(weight * error**2 / 2, 50.0))
             for row in range(size):
                 own, weighted = root[row], weight * slopes[row]
                 mean[row] += weighted * error

@@ -29,6 +29,8 @@ _HIGHEST_WALK = 4
 _GAIN = 1.0
 # The scatter of the logarithms of counts, and of a walk's steps, while the mode is sought.
 _FIRST_SCATTER, _FIRST_SD = 0.2, 0.15
+# In those units, an error counts for less and less beyond this.
+_FAR = 3
 
 
 class Linearised(NamedTuple):
@@ -58,6 +60,7 @@ class Posterior:
         self.target = Target(
             *(model.observed.values, model.observed.which, kinds == "least_squares"),
             np.where(kinds == "poisson", -1, np.cumsum(kinds != "poisson") - 1),
+            counting.outliers,
             beliefs_of(counting.priors),
             beliefs_of([*counting.scatter_priors, *(random_walk.priors() if every else [])]),
         )
@@ -92,6 +95,8 @@ class Posterior:
         # A mean far under one still has a slope to follow.
         means = np.nan_to_num(means, nan=1e-12).clip(1e-12, 1e15) + 0.5 * (counts < 3)
         errors = np.log(counts / means) / np.sqrt(_FIRST_SCATTER**2 + 1 / counts)
+        # No one count may pull with all its might.
+        errors = errors / (1 + (errors / _FAR) ** 2) ** 0.25
         beliefs = (point[: self.count] - self.prior_means) / np.sqrt(self.prior_variances)
         steps = np.diff(self.walk_logs(point)) / _FIRST_SD
         return np.concatenate((errors, beliefs, steps, point[self.count + self.steps :]))
@@ -108,15 +113,22 @@ class Posterior:
         points = [
             np.r_[self.prior_means[:own] + reach * each, rest].clip(*self.inner) for each in shares
         ]
-        points.sort(key=lambda point: float(np.square(self._residuals(point)).sum()))
+        errors = np.array([self._residuals(point) for point in points])
+        order = np.square(errors).sum(axis=1).argsort()
+        # From a start with too many cases, a search may end with an epidemic that has burnt out.
+        calm = errors[:, : len(self.target.counts)].min(axis=1).argmax()
         found = [
             least_squares(
-                *(self._residuals, point, lambda at: _slopes(self._residuals, at, self.nudge).T),
+                *(
+                    self._residuals,
+                    points[at],
+                    lambda near: _slopes(self._residuals, near, self.nudge).T,
+                ),
                 bounds=self.inner,
                 ftol=1e-3,
                 max_nfev=30,
             )
-            for point in points[: model.search.starts]
+            for at in dict.fromkeys([*order[: model.search.starts], calm])
         ]
         best = min(found, key=lambda each: each.cost).x
         try:

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from contagio.base.arrays import Floats
+from contagio.base.cautions import warn
+from contagio.base.errors import listing
 from contagio.base.estimates import spread_of
 from contagio.base.streams import stream
 from contagio.inference import random_walk
@@ -15,7 +17,9 @@ from contagio.inference.adequacy import warn_of_closure
 from contagio.inference.bands import Predicted, band_table, forecast_coverage, quantile_table
 from contagio.inference.count_model import CountModel
 from contagio.inference.fit_tables import MIXING_COLUMNS, QUALITY_COLUMNS
+from contagio.inference.likelihoods import NegativeBinomial
 from contagio.inference.observation.keys import REPORTING
+from contagio.inference.observation.series import OBSERVATION
 from contagio.inference.observed import misfits_of
 from contagio.inference.optimiser import NoOptimum
 from contagio.inference.posterior.chains import Chain, effective_size, is_hamiltonian, quickest
@@ -40,7 +44,7 @@ from contagio.theory.solution import Solution, describe_solution
 _MOST_R_HAT, _FEWEST_EFFECTIVE = 1.03, 200
 # An interval that comes within this share of its width of a bound is cut off by it.
 _NEAR_BOUND = 0.04
-_LEAST_P_VALUE = 0.005
+_LEAST_P_VALUE, _SURELY_WILD = 0.005, 0.9
 
 
 def _mixing(chains: list[Chain]) -> tuple[float, float]:
@@ -96,17 +100,41 @@ def _troubles(
         with suppress(NoOptimum, SolverError):
             troubles += misfits_of(model, seed)
         return troubles + _troubles_with_priors(model, summary)
-    for rows in observed.rows:
-        if _is_poor_fit(observed.values[rows], means[:, rows], new_counts[:, rows]):
+    for rows, outliers in zip(observed.rows, model.counting.outliers, strict=True):
+        if not outliers and _is_poor_fit(
+            observed.values[rows], means[:, rows], new_counts[:, rows]
+        ):
             troubles.append(FAR_FROM_THE_EPIDEMIC)
             break
-    errors = (observed.values - means.mean(axis=0)) / np.maximum(
-        (new_counts - means).std(axis=0), 0.3
-    )
+    spreads = np.ptp(np.quantile(new_counts - means, [0.16, 0.84], axis=0), axis=0) / 2
+    errors = (observed.values - means.mean(axis=0)) / np.maximum(spreads, 0.5)
     if is_hamiltonian(model) and (names := series_in_streaks(observed, errors)):
         several = names if len(observed.series) > 1 else []
         troubles.append(streaks(several, has_walk=bool(inference.random_walk)))
     return troubles + _troubles_with_priors(model, summary)
+
+
+def _warn_of_outliers(model: CountModel, scatter: Floats, predicted: Predicted) -> None:
+    observed, chances = model.observed, np.zeros(model.observed.count)
+    means = predicted.expected[::10, : observed.count]
+    for part, rows in model.counting.distribution(scatter[::10]).each():
+        if isinstance(part, NegativeBinomial) and part.outliers:
+            chances[rows] = part.outlier_chances(observed.values[rows], means[:, rows]).mean(axis=0)
+    table = observed.table(
+        {"count": observed.values, "mean": means.mean(axis=0), "chance": chances}
+    )
+    found = [
+        f"{row['count']:,.0f} "
+        + (f"on {row['date']:%Y-%m-%d}" if "date" in row else f"at time {row['time']:g}")
+        + f" in {row[OBSERVATION]}" * (len(observed.series) > 1)
+        + f" (it expects {row['mean']:,.0f})"
+        for row in table[table["chance"] > _SURELY_WILD].to_dict("records")
+    ]
+    if found:
+        warn(
+            f"The fit takes some counts for slips in reporting, and all but ignores them: "
+            f"{listing(found, 4)}. If they are real, set `outliers: 0`."
+        )
 
 
 def _rt(model: CountModel, draws: Floats, best: Floats) -> pd.DataFrame:
@@ -156,6 +184,7 @@ def describe_posterior(whole: CountModel, seed: int, chains: list[Chain]) -> Sol
     solution = describe_solution(fitted, integrate(fitted, until, walk=walk))
     summary |= {name: value for name, value in solution.summary.items() if name not in summary}
     troubles = _troubles(model, summary, seed, predicted)
+    _warn_of_outliers(model, scatter, predicted)
     summary |= verdict(troubles, *whole.observed.notes, sound="converged")
     summary |= model.possible_index_cases(summary)
     warn_of_closure(problem, summary, process_noise=whole.inference.process_noise)
