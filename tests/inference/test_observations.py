@@ -18,6 +18,7 @@ from contagio.base.distributions import Distribution
 from contagio.inference.count_model import CountModel
 from contagio.inference.observation.delays import weights_of
 from contagio.inference.posterior.well_mixed import WellMixed
+from contagio.models.fitted import FittedValues, warn_of_restated
 from contagio.models.walk import Walk
 
 TRUTH = np.r_[100, surveillance.EFFECT, 0.3, surveillance.R0, helmert(7) @ np.log(WEEK)]
@@ -273,3 +274,85 @@ def test_a_weekday_effect_needs_daily_counts():
 def test_a_walk_holds_its_last_value():
     walk = Walk(7, np.log([1, 2, 3]))
     assert walk.factors(np.array([0, 6.9, 7, 100])) == pytest.approx([1, 1, 2, 3])
+
+
+GROWTH = {"recovery_rate": 0.25, "initial_infected": 50, "until": 120}
+MARCH = {"from": "2024-03-01", "every": 7, "to": "2024-03-08"}
+
+
+def on_working_days(pattern):
+    """Half of the infections of each day, with these factors from Monday on, as totals."""
+    curves = contagio.mean_field(
+        10**5, "SIR", closure="homogeneous", transmission_rate=0.4, **GROWTH
+    ).curves
+    dates = pd.date_range("2024-01-08", periods=82)
+    new = np.diff(np.interp(np.arange(83), curves.time, 10**5 - curves.S))
+    totals = (
+        np.random.default_rng(0).poisson(new / 2 * np.array(pattern)[dates.day_of_week]).cumsum()
+    )
+    return pd.DataFrame({"date": dates, "total": totals + 25})
+
+
+def of_totals(data, **keys):
+    series = {"column": "total", "entering": "I", "cumulative": True, "weekday_effect": True}
+    parameters = {"r0": [1, 4], "observations.cases.reporting_fraction": [0.1, 1]}
+    keys |= {"observations": {"cases": series}, "parameters": parameters} | GROWTH
+    with collecting_warnings():
+        return contagio.fit(10**5, "SIR", data=data, **keys)
+
+
+@pytest.mark.parametrize("rows", ["date.dt.day_of_week < 5", "total > 0"])
+def test_mondays_count_holds_the_weekend_in_the_fit_and_in_its_forecast(rows):
+    data = on_working_days([0.6, 1.3, 1.3, 1.3, 1.3, 0.6, 0.6])
+    data["total"] = data.total.where(data.date.dt.day_of_week < 5).ffill()
+    found = of_totals(data[data.date != "2024-03-11"].query(rows), forecast=7, backtest=MARCH)
+    assert found.summary["observations.cases.reporting_fraction"] == pytest.approx(0.5, abs=0.015)
+    assert found.predictions.query("forecast").date.dt.day_of_week.tolist() == [0, 1, 2, 3, 4]
+    # The count after the holiday covers four days, and has no score.
+    assert len(found.backtest) == 8
+    assert found.backtest.predicted.to_numpy() == pytest.approx(found.backtest.observed, rel=0.15)
+
+
+def test_daily_counts_with_gaps_at_weekends_are_forecast_as_single_days():
+    data = on_working_days([1] * 7).assign(total=lambda frame: frame.total.diff()).dropna()
+    data = data[data.date.dt.day_of_week < 5]
+    keys = {"parameters": {"r0": [1, 4]}, "reporting_fraction": 0.5, "interval": 1} | GROWTH
+    with collecting_warnings():
+        found = contagio.fit(
+            10**5, "SIR", data=data[:40], observed="incidence", hold_out=1, forecast=6, **keys
+        ).predictions.query("forecast")
+    came = data.set_index("date").total[found.date]
+    assert found.expected.to_numpy() == pytest.approx(came.to_numpy(), rel=0.15)
+
+
+def test_rt_spans_both_regimes_where_the_date_between_them_is_uncertain():
+    parameters = PARAMETERS | {"interventions.0.at": ["2021-03-20", "2021-04-10"]}
+    found = surveillance.fitted(published(3)[0], parameters=parameters)
+    low, high = (found.summary[f"interventions.0.at_{end}"] for end in ("low", "high"))
+    assert len(unsure := found.rt.query("@low + 0.1 < time < @high - 0.1"))
+    assert (unsure.rt_high / unsure.rt_low > 0.9 / surveillance.EFFECT).all()
+
+
+@pytest.mark.parametrize(
+    ("listed", "message"),
+    [
+        ([{"at": 2, "vaccinate": {"count": 1}}], "has vaccinate, but the fit's estimate"),
+        (None, "write interventions: \\[\\]"),
+    ],
+)
+def test_a_fitted_intervention_must_keep_its_position(plain, listed, message):
+    keys = {"interventions": listed} if listed else {}
+    with pytest.raises(InputError, match=message):
+        contagio.simulate(contagio.generate("complete", nodes=20), MODEL, fitted=plain, **keys)
+
+
+@pytest.mark.parametrize(("scale", "warned"), [(0.5, 1), (0.2, 0)])
+def test_a_scenario_that_restates_a_fitted_value_is_warned_of(scale, warned):
+    def listing(value):
+        return {"interventions": [{"at": 3, "scale_transmission": value}]}
+
+    fit = FittedValues({"interventions.0.scale_transmission": 0.37}, {})
+    with collecting_warnings() as found:
+        warn_of_restated(fit, listing(scale), listing(0.5), ["interventions"])
+        warn_of_restated(fit, listing(scale), listing(0.5), ["interventions.0.at"])
+    assert len(found) == warned

@@ -11,6 +11,7 @@ from contagio.base.arrays import Floats
 from contagio.base.cautions import warn
 from contagio.base.errors import InputError, listing, under
 from contagio.inference.bands import FORECAST_COVERAGE, LEVELS
+from contagio.inference.counts import Counts
 from contagio.inference.observation.series import OBSERVATION, Observed
 from contagio.inference.preparation import Asked
 
@@ -77,6 +78,15 @@ def flat_forecast(counts: Floats, horizon: int) -> Floats:
     return np.asarray(np.maximum(counts[-1] + np.quantile(np.r_[sums, -sums], LEVELS), 0))
 
 
+def _covers_as_long(counts: Counts, at: int, known: int, time: float) -> bool:
+    """Whether a count covers the days that its forecast did. After a holiday it may hold more."""
+    if counts.since is None:
+        return True
+    begin = counts.first(known).running_to(time).since
+    assert begin is not None
+    return bool(abs(counts.since[at] - begin[-1]) <= 0.3 * (time - begin[-1]))
+
+
 def score(
     observed: Observed, forecasts: list[Forecast], last: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, float]]:
@@ -91,6 +101,8 @@ def score(
             # A count may come at another hour of its day than the one before.
             gaps = np.abs(came.times - time)
             if gaps.min() > 0.1 * (time - came.times[len(past) - 1]) / int(str(horizon)):
+                continue
+            if not _covers_as_long(came, int(gaps.argmin()), len(past), time):
                 continue
             count, (low, middle, high) = came.values[gaps.argmin()], quantiles[[1, 11, -2]]
             scores = (

@@ -70,11 +70,16 @@ class Counts:
                 ahead = ahead[np.r_[0, ahead[:-1]] < end - self.times[-1] - 1e-9]
                 spans = np.diff(ahead, prepend=0)
             days = np.r_[days, days[-1] + ahead * pace if later is None else later[: len(ahead)]]
+        if (weekly := self._on_the_same_weekdays(end)) is not None:
+            ahead, spans = weekly, np.diff(weekly, prepend=0)
+            days = None if self.days is None else np.r_[self.days, self.days[-1] + ahead]
         if since is not None:
             # A count may cover less or more than the time since the one before.
             span = self.times[-1] - since[-1]
-            is_unbroken = len(since) < 2 or np.isclose(since[-1], self.times[-2])
-            if not is_unbroken and not (np.ptp(np.r_[spans, spacing]) and abs(span - spacing) <= 3):
+            looked_at = min(len(since) - 1, 1 if weekly is None else 7)
+            is_unbroken = np.allclose(since[::-1][:looked_at], self.times[-2::-1][:looked_at])
+            is_monthly = weekly is None and np.ptp(np.r_[spans, spacing])
+            if not is_unbroken and not (is_monthly and abs(span - spacing) <= 3):
                 spans = np.full(len(ahead), span)
             since = np.r_[since, self.times[-1] + ahead - spans]
         times, values = (
@@ -82,6 +87,21 @@ class Counts:
             np.r_[self.values, ahead * np.nan],
         )
         return Counts(times, values, since, self.notes, days, self.start)
+
+    def _on_the_same_weekdays(self, end: float) -> Floats | None:
+        """The days until each further count, if the latest come on some days of the week only."""
+        ago = self.times[-1] - self.times
+        recent = ago[ago < 27.5]
+        in_days = self.days is None or np.isclose(self.days[-1] - self.days[0], self.times[-1])
+        if not in_days or np.abs(recent - recent.round()).max() > 0.3:
+            return None
+        repeats = np.bincount(-recent.round().astype(int) % 7, minlength=7)
+        usual = repeats >= 2
+        if not (1 < usual.sum() < 7 and repeats[usual].sum() >= 0.9 * len(recent)):
+            return None
+        ahead = np.arange(1, end - self.times[-1] + 7)
+        ahead = ahead[usual[ahead.astype(int) % 7]]
+        return ahead[np.r_[0, ahead[:-1]] < end - self.times[-1] - 1e-9]
 
     def with_dates(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table with the column `time`, and after it the `date`, if the data have dates."""

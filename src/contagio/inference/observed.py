@@ -42,6 +42,7 @@ _UNEQUAL, _BY_CHANCE = "variances that grow with the count", "chance in the outb
 _CORRELATED, _OVER_POISSON = "correlated residuals", "more scatter than Poisson's"
 # A p-value for the start, and gains in log likelihood, beyond which the model does not hold.
 _WRONG_START, _CHANCE, _STREAKS = 0.02, 0.75, 3.5
+_TIMES = ("at", "until", "duration", "delay")
 
 
 def _optimise(model: CountModel, seed: int) -> tuple[Optimum, BySeries, Floats]:
@@ -255,8 +256,11 @@ def _quality(model: CountModel, values: Floats, distribution: BySeries) -> dict[
     }
 
 
-def _rt(model: CountModel, optimum: Optimum, spread: _Uncertainty) -> pd.DataFrame:
-    """With intervals on a logarithmic scale, by the delta method."""
+def _rt(model: CountModel, optimum: Optimum, spread: _Uncertainty, draws: Floats) -> pd.DataFrame:
+    """With intervals on a logarithmic scale, by the delta method.
+
+    Rt jumps at a fitted time, which no slope shows, so there the intervals come from `draws`.
+    """
     count, (low, high) = len(model.search.priors), model.search.bounds()
     with np.errstate(all="ignore"):
         rt = model.rt(optimum.values)
@@ -270,6 +274,9 @@ def _rt(model: CountModel, optimum: Optimum, spread: _Uncertainty) -> pd.DataFra
             )
         ] = np.nan
         rows = np.array([rt, rt * np.exp(-reach), rt * np.exp(reach)])
+        if any(key.rpartition(".")[2] in _TIMES for key in model.search.keys()):  # noqa: SIM118 (no dict)
+            drawn = np.quantile([model.rt(each) for each in draws[:200]], [0.025, 0.975], axis=0)
+            rows[1:] = np.minimum(drawn[0], rt), np.maximum(drawn[1], rt)
     return rt_table(model.observed, rows, model.last_seen(optimum.values))
 
 
@@ -309,7 +316,7 @@ def fit_counts(whole: CountModel, seed: int) -> Solution:
         summary,
         predictions=bands,
         values=model.fitted_values(optimum.values, draws),
-        rt=_rt(whole, optimum, spread),
+        rt=_rt(whole, optimum, spread, draws),
         quantiles=quantile_table(whole.counting, predicted, nodes),
         weekdays=model.counting.weekday_table(draws),
     )

@@ -10,6 +10,7 @@ from contagio.base.cautions import warn
 from contagio.base.errors import InputError, listing, under, unknown
 from contagio.base.options import NUMERIC, with_value
 from contagio.models.definition import COMPARTMENT_MODELS
+from contagio.models.interventions import ACTIONS
 from contagio.models.parameters import overlay, parameter_path
 from contagio.models.resolution import STANDARD, STANDARD_KEYS, forms_of
 
@@ -142,6 +143,50 @@ def warn_of_other_keys(fit: FittedValues, keys: Mapping[str, Any], varied: Itera
             warn(
                 f"The simulation may not follow its fit, because its {name} is not that of the "
                 f"fit. Set `{name}` to {value}, or change it in a scenario if that is meant."
+            )
+
+
+def check_positions(fit: FittedValues, keys: Mapping[str, Any], names: Iterable[str]) -> None:
+    """A fit names an intervention by its position, which must hold the same in a simulation."""
+    for name in names:
+        first, position, *_ = (*name.split("."), "")
+        if first != "interventions" or not position.isdecimal():
+            continue
+        own, fitted = keys.get(first), fit.fitted_with.get(first) or ()
+        if not isinstance(own, list) or int(position) >= len(own):
+            raise InputError(
+                f"the fit estimates {name}, so list its interventions here too, in its order. "
+                "For a scenario without them, write interventions: []",
+                first,
+            )
+        one, other = (
+            [action for action in ACTIONS if isinstance(each, Mapping) and action in each]
+            for each in (own[int(position)], *(fitted[int(position) :] or [{}])[:1])
+        )
+        if one and other and not set(one) & set(other):
+            raise InputError(
+                f"has {one[0]}, but the fit's estimate of {name} is for one with {other[0]}. "
+                "List the fit's interventions first, in its order",
+                *(first, int(position)),
+            )
+
+
+def warn_of_restated(
+    fit: FittedValues, keys: Mapping[str, Any], shared: Mapping[str, Any], varied: Collection[str]
+) -> None:
+    """A scenario that writes a whole list anew loses the fitted values in it.
+
+    `keys` are the scenario's, and `shared` those that stand outside the scenarios.
+    """
+    own, outside = dict(leaves(keys)), dict(leaves(shared))
+    for name in fit.best:
+        is_inside = any(name.startswith(f"{path}.") for path in varied)
+        if is_inside and name in own and outside.get(name, own[name]) == own[name]:
+            warn(
+                f"The simulation may not follow its fit. A scenario writes out "
+                f"`{name.partition('.')[0]}` anew, so it takes {own[name]} for `{name}`, and not "
+                "the fitted value. Write the whole list outside the scenarios, and change it in "
+                "them by dotted keys, such as `interventions.1.at`."
             )
 
 

@@ -18,6 +18,7 @@ from contagio.models.fitted import (
     DrawCount,
     FittedValues,
     changed,
+    check_positions,
     not_varied,
     set_by_point,
     warn_of_other_keys,
@@ -103,6 +104,7 @@ def prepare_simulation(
             raise InputError("that fit has no parameter of a simulation; remove it")
     varied = set_by_point(keys, varied)
     values = not_varied(fit.at(None), varied)
+    check_positions(fit, keys, values)
     draws = draws_to_run(asked.draws, earlier_draws, is_fitted=True)
     with warning_at_end():
         at_best = parse_process(changed(keys, values, process_kind(keys["model"]).key_names()))

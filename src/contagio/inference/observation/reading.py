@@ -21,6 +21,7 @@ from contagio.inference.observation.keys import (
     is_of_counting,
 )
 from contagio.inference.observation.series import Observed, Series
+from contagio.inference.observation.weekdays import without_silent_days
 from contagio.inference.parameters import Parameters
 
 # From the name of an observation's own file, or None for the fit's data, to its text, or to None
@@ -119,6 +120,7 @@ def _series(name: str | None, keys: dict[str, Any], own: set[str], files: Files)
         counting = Counting.parse({k: v for k, v in keys.items() if k in Counting.model_fields})
         text, whole = files(keys.get("data")), counting.likelihood != "least_squares"
         counts = _stand_in(is_prevalence) if text is None else read_counts(text, counting, whole)
+    counts = without_silent_days(counts) if counting.weekday_effect else counts
     compartments = keys.get("in") or counting.entering or [keys.get("compartment", "infected")]
     arising = Counting.parse({k: v for k, v in counting.dump().items() if k not in _OF_READING})
     return Series(name, arising, compartments, {}, counts)

@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from contagio.base.table import Table
@@ -30,6 +31,9 @@ class PastForecasts(Figure):
                 say_empty(axes, "the fit failed")
                 continue
             counts = rows_like(self.rows_of(tables[self.tables()[1]]), labels)
+            if dated and (days := counts.frame["date"].dt.normalize()).is_unique:
+                # As the forecasts, without the hour of their release.
+                counts = replace(counts, frame=counts.frame.assign(date=days))
             along = along_time(axes, counts, dated=dated)
             dots = axes.plot(along, counts.numbers("observed"), "o", c=INK, ms=3, zorder=3)
             canvas.explain("observed", dots[0])

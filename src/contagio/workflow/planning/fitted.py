@@ -9,7 +9,7 @@ from contagio.entries.simulation import FromFit
 from contagio.entries.subjects.generator import OF_NETWORK
 from contagio.entries.tables import only_point
 from contagio.entries.variation import Point
-from contagio.models.fitted import FittedValues, changed, not_varied, set_by_point
+from contagio.models.fitted import FittedValues, changed, check_positions, not_varied, set_by_point
 from contagio.workflow.planning.context import Context, PlannedPoint
 
 
@@ -57,6 +57,7 @@ def with_typical_values(
         kind = "network" if network else "simulation"
         raise InputError(f"{fit.fit} fits no parameter of a {kind}; remove it", "fitted")
     names = not_varied(names, set_by_point(point.keys, point.sources))
+    check_positions(planned.typical, point.keys, names)
     with under("fitted"):
         keys = changed(
             point.keys, {k: planned.typical.best[name] for k, name in names.items()}, known

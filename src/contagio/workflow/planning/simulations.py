@@ -23,7 +23,7 @@ from contagio.entries.simulation import (
     points_of,
     with_final_states,
 )
-from contagio.models.fitted import DRAW, set_by_point, warn_of_other_keys
+from contagio.models.fitted import DRAW, set_by_point, warn_of_other_keys, warn_of_restated
 from contagio.networks.network import Network
 from contagio.processes.fitted import draws_to_run
 from contagio.processes.process import Process
@@ -75,6 +75,7 @@ def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
                 warn_of_other_keys(
                     taken.typical, process.dump(), set_by_point(point.keys, point.sources)
                 )
+                warn_of_restated(taken.typical, point.keys, rest, point.sources)
             parsed.append([process])
             fitted.append(taken)
             written.append(typical.keys)
