@@ -50,9 +50,7 @@ fits:
 analyses:
   score_2023: &score
     table: season_2023
-    steps:
-      - aggregate: {of: [wis, flat_wis, forecast_coverage]}
-      - ratio: {of: wis, to: flat_wis, as: relative_wis}
+    steps: [aggregate: {of: [relative_wis, forecast_coverage]}]
   score_2024: {<<: *score, table: season_2024}
 
 figures:
@@ -66,7 +64,7 @@ expected_warnings:
 
 findings:
   - >
-    In 2023/24 the forecasts had {score_2023: relative_wis} times the weighted interval score of a flat forecast, where lower is better.
+    In 2023/24 the forecasts had {score_2023: relative_wis} times the weighted interval score of a flat forecast, on average over the states; lower is better.
     Their 95% bands held {score_2023: forecast_coverage %} of the counts.
   - >
     In 2024/25 they had {score_2024: relative_wis} times that score, and their bands held {score_2024: forecast_coverage %}.
@@ -74,5 +72,5 @@ findings:
 claims:
   - &skill {name: In 2023/24 the score is at most 0.9 of the flat forecast's, basis: own, table: score_2023, column: relative_wis, between: [0, 0.9]}
   - {<<: *skill, name: In 2024/25 the score is at most 0.9 of the flat forecast's, table: score_2024}
-  - &band {<<: *skill, name: In 2023/24 the 95% bands hold at least 88% of the counts, column: forecast_coverage, between: [0.88, 1]}
+  - &band {<<: *skill, name: In 2023/24 the 95% bands hold at least 88% of the counts, column: forecast_coverage, between: [0.88, .inf]}
   - {<<: *band, name: In 2024/25 the 95% bands hold at least 88% of the counts, table: score_2024}

@@ -44,6 +44,7 @@ fits:
     <<: *wave
     interventions: []
     random_walk: 7
+    iterations: 2000
     parameters: *shared
 
 figures:

@@ -329,7 +329,7 @@ def test_rt_spans_both_regimes_where_the_date_between_them_is_uncertain():
     parameters = PARAMETERS | {"interventions.0.at": ["2021-03-20", "2021-04-10"]}
     found = surveillance.fitted(published(3)[0], parameters=parameters)
     low, high = (found.summary[f"interventions.0.at_{end}"] for end in ("low", "high"))
-    assert len(unsure := found.rt.query("@low + 0.1 < time < @high - 0.1"))
+    assert len(unsure := found.rt[found.rt.time.between(low + 0.1, high - 0.1)])
     assert (unsure.rt_high / unsure.rt_low > 0.9 / surveillance.EFFECT).all()
 
 
