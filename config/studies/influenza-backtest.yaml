@@ -72,5 +72,5 @@ findings:
 claims:
   - &skill {name: In 2023/24 the score is at most 0.9 of the flat forecast's, basis: own, table: score_2023, column: relative_wis, between: [0, 0.9]}
   - {<<: *skill, name: In 2024/25 the score is at most 0.9 of the flat forecast's, table: score_2024}
-  - &band {<<: *skill, name: In 2023/24 the 95% bands hold at least 88% of the counts, column: forecast_coverage, between: [0.88, .inf]}
+  - &band {<<: *skill, name: In 2023/24 the 95% bands hold at least 88% of the counts, column: forecast_coverage, between: [0.88, null]}
   - {<<: *band, name: In 2024/25 the 95% bands hold at least 88% of the counts, table: score_2024}
