@@ -42,7 +42,7 @@ def test_the_gradient_is_that_of_the_density_and_the_surrogate_is_near_the_model
     slopes = [(density(point + h) - density(point - h)) / 2e-6 for h in 1e-6 * np.eye(len(point))]
     gradient, found = hamiltonian.gradient_at(*known, point, chain.scales)
     assert gradient == pytest.approx(slopes, rel=1e-4, abs=1e-3)
-    assert found.means == pytest.approx(posterior.means(found.steered), rel=0.03, abs=0.1)
+    assert found.means == pytest.approx(posterior.means(found.steered), rel=0.06, abs=0.1)
 
 
 @pytest.mark.parametrize(

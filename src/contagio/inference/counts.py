@@ -60,7 +60,8 @@ class Counts:
         spacing = spacing or float(self.times[-1])
         if (count := math.ceil((end - self.times[-1]) / spacing - 1e-9)) > _MOST_FORECAST:
             raise InputError(f"asks for {count:,} counts ahead; the limit is {_MOST_FORECAST:,}")
-        ahead, since, days = spacing * np.arange(1, count + 1), self.since, self.days
+        ahead: Floats = spacing * np.arange(1, count + 1)
+        since, days = self.since, self.days
         spans = np.full(count, spacing)
         if days is not None:
             pace = (days[-1] - days[0]) / self.times[-1]
@@ -101,7 +102,7 @@ class Counts:
             return None
         ahead = np.arange(1, end - self.times[-1] + 7)
         ahead = ahead[usual[ahead.astype(int) % 7]]
-        return ahead[np.r_[0, ahead[:-1]] < end - self.times[-1] - 1e-9]
+        return np.asarray(ahead[np.r_[0, ahead[:-1]] < end - self.times[-1] - 1e-9])
 
     def with_dates(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table with the column `time`, and after it the `date`, if the data have dates."""

@@ -31,7 +31,7 @@ class PastForecasts(Figure):
                 say_empty(axes, "the fit failed")
                 continue
             counts = rows_like(self.rows_of(tables[self.tables()[1]]), labels)
-            if dated and (days := counts.frame["date"].dt.normalize()).is_unique:
+            if dated and (days := counts.frame["date"].astype(str).str[:10]).is_unique:
                 # As the forecasts, without the hour of their release.
                 counts = replace(counts, frame=counts.frame.assign(date=days))
             along = along_time(axes, counts, dated=dated)

@@ -267,6 +267,16 @@ def study_schema() -> dict[str, Any]:
             {"type": "string"},
             {"$ref": f"#/$defs/{file}"},
         ]
+    date = {"type": "string", "pattern": r"^\d{4}-\d\d-\d\d"}
+    for name, keys in (
+        ("Intervention", ("at", "until")),
+        ("Seasonality", ("peak",)),
+        *((kind, ("until", "imports_until")) for kind in ("Epidemic", "Compartments")),
+    ):
+        own = definitions[name]["properties"]
+        for key in keys:
+            beside = {k: own[key].pop(k) for k in ("description", "default") if k in own[key]}
+            own[key] = {"anyOf": [*own[key].get("anyOf", [own[key]]), date], **beside}
     # A dotted sweep may supply any of their keys.
     for name in ("Seasonality", "Persistence", "Vectors", "Distribution", "Campaign", "Rewiring"):
         del definitions[name]["required"]
