@@ -17,9 +17,9 @@ _MANY = 255
 @inlined
 def draw_death(setup: Setup, work: Workspace, number: int, previous: float) -> tuple[float, int]:
     """The time and the node of the death that follows the one at `previous`."""
-    settings = setup.settings[0]
+    settings, progress = setup.settings[0], work.progress[0]
     # The number wraps around in an event, so the time, which never repeats, joins in.
-    key = bits(bits(settings.death_key, work.progress[0].replicate), number)
+    key = bits(bits(settings.death_key, progress.replicate + progress.shift), number)
     key = bits(key, int64(previous * settings.death_rate) >> 30)
     return previous + exponential(key, 0) / settings.death_rate, below(key, 1, len(work.state))
 

@@ -43,7 +43,7 @@ def begin_replicate(setup: Setup, work: Workspace, queue: Queue) -> None:
     progress = work.progress[0]
     progress.running = True
     rewind(queue)
-    progress.last_import = 0.0
+    progress.last_import, progress.shift = 0.0, 0
     progress.started_at = start_of(setup.settings, setup.contacts.lap, progress.replicate)
     forget_deaths(work)
     draw_keys(setup, work)
@@ -57,11 +57,21 @@ def begin_replicate(setup: Setup, work: Workspace, queue: Queue) -> None:
         _push(queue, setup.settings[0].first_standstill, STANDSTILL, 0, 0)
 
 
+@outlined
+def draw_outside_events(setup: Setup, work: Workspace, queue: Queue, now: float) -> None:
+    """The next import and the next death, after a pause."""
+    progress = work.progress[0]
+    progress.last_import = progress.last_death = progress.last_foreseen = now
+    progress.foreseen = -1
+    _next_import(setup, work, queue, 0)
+    _next_death(setup, work, queue, 0)
+
+
 @inlined
 def _next_import(setup: Setup, work: Workspace, queue: Queue, number: int) -> None:
     settings, progress = setup.settings[0], work.progress[0]
     if settings.import_rate:
-        key = bits(bits(settings.import_key, progress.replicate), number)
+        key = bits(bits(settings.import_key, progress.replicate + progress.shift), number)
         progress.last_import += exponential(key, 0) / settings.import_rate
         if progress.last_import < min(settings.until, settings.imports_until):
             _push(queue, progress.last_import, IMPORT, 0, number)
@@ -86,7 +96,8 @@ def _is_open(setup: Setup, work: Workspace, node: int, now: float) -> bool:
 
 @inlined
 def _random_susceptible(setup: Setup, work: Workspace, number: int, now: float) -> int:
-    key = bits(bits(setup.settings[0].import_key, work.progress[0].replicate), number)
+    progress = work.progress[0]
+    key = bits(bits(setup.settings[0].import_key, progress.replicate + progress.shift), number)
     nodes = len(work.state)
     for attempt in range(1, 200):
         node = below(key, attempt, nodes)

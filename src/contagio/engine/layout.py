@@ -67,10 +67,11 @@ SETTINGS = record(
 NODE = record(f8="leaves", i4="epoch", u4="step")
 EVER_INFECTED = 1 << 31  # The highest bit of `step`.
 CHANGE = record(f8="time", i4="node source", u1="old new first_infection")
-# `started_at` is the time among the timed contacts that is time 0 of this replicate.
+# `started_at` is the time among the timed contacts that is time 0 of this replicate. After a pause,
+# `replicate` plus `shift` names its imports and deaths.
 PROGRESS = record(
     f8="last_import last_death last_foreseen started_at",
-    i8="replicate stop touched",
+    i8="replicate stop touched shift",
     i4="foreseen",
     b1="running",
 )

@@ -23,7 +23,7 @@ from contagio.models.placement import Placement, place
 from contagio.models.transmission import links_as_asked
 from contagio.networks.network import Network
 
-_CHUNK = 32_768
+CHUNK = 32_768
 
 
 class Engine(NamedTuple):
@@ -65,7 +65,7 @@ class EngineRunner:
     ) -> None:
         self.setup, self.recorders = engine.setup, recorders
         self.work, self.queue = new_workspace(engine.setup), queue_for(engine.setup)
-        self.changes = np.empty(_CHUNK, CHANGE)
+        self.changes = np.empty(CHUNK, CHANGE)
         self.advance: Callable[[Setup, Workspace, Queue, Array], int] = advance
         self.burst: Callable[[], int] = lambda: int(self.setup.settings["burst"][0])
         if engine.traced and not engine.setup.settings["ordered"][0]:
@@ -73,15 +73,18 @@ class EngineRunner:
             self.advance = partial(advance_with_first_links, firsts)
         if sites := engine.sites:
             self.advance = partial(advance_sites, sites._replace(vectors=sites.vectors.copy()))
-        if engine.ruled:
-            rules = RuleRunner(engine.ruled, engine.setup, keeps_links)
+        self.rules = RuleRunner(engine.ruled, engine.setup, keeps_links) if engine.ruled else None
+        if rules := self.rules:
             self.work = self.work._replace(nodes=rules.ledger.visits)
             self.advance, self.burst = rules.advance, rules.burst
             self.recorders = [*recorders, rules]
 
-    def _next_changes(self) -> Array:
+    def _make_room(self) -> None:
         while self.queue.cursor["pending"][0] + self.burst() >= len(self.queue.heap):
             self.queue = with_capacity(self.queue, 2 * len(self.queue.heap))
+
+    def _next_changes(self) -> Array:
+        self._make_room()
         return self.changes[: self.advance(self.setup, self.work, self.queue, self.changes)]
 
     def __call__(self, replicates: range, cancelled: threading.Event) -> dict[str, Array]:

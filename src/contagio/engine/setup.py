@@ -18,7 +18,7 @@ from contagio.engine.queue import Queue, new_queue
 from contagio.engine.shortcuts import Shortcut, obstacles, shortcuts_for
 from contagio.engine.standstill import first_standstill
 from contagio.models.compartments import CompartmentModel, Transition
-from contagio.models.epidemic import Epidemic
+from contagio.models.epidemic import PAUSES, Epidemic
 from contagio.models.placement import Placement
 from contagio.models.selectors import Selection
 from contagio.models.timetable import timetable
@@ -290,6 +290,9 @@ def vaccination_turns(epidemic: Epidemic) -> dict[int, int]:
         for at, each in enumerate(epidemic.interventions)
         if each.vaccinate
     )
+    if PAUSES in epidemic.features():
+        # Those of a past keep their turns, whatever is added after it.
+        order.sort(key=lambda campaign: campaign[-1])
     return {campaign[-1]: turn for turn, campaign in enumerate(order)}
 
 

@@ -6,7 +6,7 @@ A shortcut is off unless every feature in use is listed for it. So a new feature
 from collections.abc import Iterable
 from typing import Literal
 
-from contagio.models.epidemic import VARIED_SITES
+from contagio.models.epidemic import PAUSES, VARIED_SITES
 from contagio.models.interventions import BY_COMPARTMENT, BY_ROUND, ROLL_OUT
 from contagio.models.parameters import (
     BY_ATTRIBUTE,
@@ -61,12 +61,14 @@ _ALLOWED: dict[Shortcut, frozenset[str]] = {
     "one_way": _PLAIN - {"turnover", "sites", "vectors"},
     # All of a node's links have the same rate.
     "alike": _PLAIN - {"weighted", "temporal", "susceptibility"},
-    "alike_in_layers": (_PLAIN | _MOVING_ONLY_SUSCEPTIBLES | {"move", "from", "call", "arguments"})
+    "alike_in_layers": (
+        _PLAIN | _MOVING_ONLY_SUSCEPTIBLES | {"move", "from", "call", "arguments", PAUSES}
+    )
     - {"weighted", "temporal", "susceptibility", BY_ATTRIBUTE, "rewiring"},
     # A node that no neighbour can change stays until the exit that it has drawn.
     "sheltered": _PLAIN - {"turnover"} | _ROUTES | _MOVING_ONLY_SUSCEPTIBLES,
     # A link to a node that can never become susceptible to it need not be tried.
-    "reachable": _PLAIN | _ROUTES | _MOVING_ONLY_SUSCEPTIBLES | {"move", "from"},
+    "reachable": _PLAIN | _ROUTES | _MOVING_ONLY_SUSCEPTIBLES | {"move", "from", PAUSES},
     # The methods that stand in for the event loop.
     "phases": _CHAIN,
     "bit_parallel": _CHAIN,

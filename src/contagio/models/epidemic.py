@@ -38,6 +38,8 @@ _ACTING_ON_TRANSMISSION = frozenset(
 )
 # A feature: the loop of mixing groups alone cannot run these.
 VARIED_SITES = "mixing groups with steps or individual differences"
+# A feature of the runs of a particle filter, and of those that go on from one.
+PAUSES = "a fitted past"
 _VARYING_SITES = ("time_step", "susceptibility", "infectiousness")
 # The share of nodes that may die during a roll-out before its missing their successors matters.
 _MOST_REPLACED = 0.2

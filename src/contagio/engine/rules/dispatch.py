@@ -16,6 +16,7 @@ from contagio.engine.queue import Queue
 from contagio.engine.rules.doses import begin_protection
 from contagio.engine.rules.ending import close_totals, has_ended
 from contagio.engine.rules.layout import (
+    PAUSED,
     PLACED,
     Ledger,
     Rates,
@@ -31,6 +32,7 @@ from contagio.engine.rules.records import (
     IDLE,
     INFECTIONS_BIT,
     NONE,
+    PAUSE,
     PROTECT,
     RESULT,
     SETTLE,
@@ -63,6 +65,9 @@ def bit_of(word: np.uint64, position: int) -> int:
 
 @inlined
 def begin_rules(rules: Rules, ledger: Ledger, setup: Setup, queue: Queue) -> None:
+    if rules.settings[0].pauses:
+        ledger.status[0].horizon = 0.0
+        schedule(rules.settings, queue, 0.0, PAUSE, NOBODY, NOBODY, 0, 0)
     for at in range(len(rules.conditions)):
         ledger.watched[at] = 0
         for compartment in range(len(setup.compartments)):
@@ -155,6 +160,13 @@ def rule_event(
     status.now = whole if time <= just_after(whole, 4) else time
     if purpose == APPLY:
         status.released = status.requested
+    elif purpose == PAUSE:
+        status.now = status.next_pause
+        if status.requested > status.released:
+            status.released = status.requested
+            schedule(rules.settings, queue, status.now, PAUSE, NOBODY, NOBODY, 0, 0)
+        else:
+            status.interrupt = PAUSED
     elif purpose == WATCH:
         ask_to_settle(rules.settings, ledger.status, queue)
     elif purpose == SETTLE:

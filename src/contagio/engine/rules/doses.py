@@ -32,7 +32,12 @@ def begin_protection(rules: Rules, ledger: Ledger, states: Array, row: int, node
     seldom()
     status = ledger.status[0]
     _take_effect(
-        rules, ledger, states, row, node, bits(rules.table[row].vaccine_key, status.replicate)
+        rules,
+        ledger,
+        states,
+        row,
+        node,
+        bits(rules.table[row].vaccine_key, status.replicate + status.shift),
     )
     status.released = status.requested
 
@@ -40,7 +45,7 @@ def begin_protection(rules: Rules, ledger: Ledger, states: Array, row: int, node
 @inlined
 def vaccinate(rules: Rules, ledger: Ledger, work: Workspace, queue: Queue, row: int) -> None:
     rule, own, status = rules.table[row], ledger.rules[row], ledger.status[0]
-    key, totals = bits(rule.vaccine_key, status.replicate), ledger.totals[status.run]
+    key, totals = bits(rule.vaccine_key, status.replicate + status.shift), ledger.totals[status.run]
     choice, selection = rules.programmes.choices[row, VACCINEES], rules.selections[row, VACCINEES]
     order = bits(bits(key, -4), own.firings) if choice.is_current else key
     count = choose(rules, ledger, work, row, int64(VACCINEES), order, EVERY_STATE)

@@ -19,7 +19,7 @@ from contagio.engine.rules.records import (
 # Why a node changes.
 NATURAL, PLACED, FORCED, DIED = range(4)
 # Why the loop has returned to Python.
-CARRY_ON, CALLBACK, LOG_FULL, ENDLESS, NEW_SETTING = range(5)
+CARRY_ON, CALLBACK, LOG_FULL, ENDLESS, NEW_SETTING, PAUSED = range(6)
 # The columns of `Ledger.flags`. An expiry follows for each kind of isolation. The first six hold
 # the node's visit, since a large network's cost lies in the number of places that an event reads.
 FREE_FROM, PROTECTION, EXPIRIES = range(6, 9)
@@ -31,7 +31,7 @@ RULE_SETTINGS = record(
     f8="until step pace profile_peak profile_end profile_scale profile_shape profile_log_peak",
     u8="partners live",
     i8="profile_family nodes",
-    b1="stepped one_way_streams has_profile profile_by_pieces has_deaths alike_in_layers",
+    b1="stepped one_way_streams has_profile profile_by_pieces has_deaths alike_in_layers pauses",
 )
 
 # `version` tells the stale events of its links. `laps` counts its forced moves, `lives` its deaths,
@@ -39,10 +39,12 @@ RULE_SETTINGS = record(
 VISIT = record(f8="leaves entered infected_at", i4="epoch version redraws laps lives", u4="step")
 MOVE = record(i4="node source", u1="new cause")
 # Moves next_move:released are due; those up to `requested` wait for the end of the step.
-# `last_live` is the time of the last move into or out of a live compartment.
+# `last_live` is the time of the last move into or out of a live compartment. A run that pauses draws
+# nothing beyond `horizon`. It last went on at `resumed`, with a `factor` on transmission, and since
+# then `replicate` plus `shift` names its draws.
 STATUS = record(
-    f8="now moment last_live last_action",
-    i8="run replicate setting burst interrupt next_move released requested redraws restarts "
+    f8="now moment last_live last_action horizon next_pause resumed factor",
+    i8="run replicate shift setting burst interrupt next_move released requested redraws restarts "
     "firing firing_node stage flagged logged stamp spins all_redrawn",
     b1="settling settle_pending",
 )

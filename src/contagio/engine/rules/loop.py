@@ -293,7 +293,7 @@ def _external_event(
     now = max(np.ceil(time) if settings.stepped else time, 0.0)
     node, new = external_change(setup, work, queue, kind, node, detail, now)
     if kind == IMPORT:
-        key = bits(bits(settings.import_key, status.replicate), detail)
+        key = bits(bits(settings.import_key, status.replicate + status.shift), detail)
         node = node if uniform(key, -1) < rates.import_shares[status.setting] else NOBODY
     if node != NOBODY:
         cause = PLACED if kind == ENTER else DIED if kind == DEATH else NATURAL
@@ -412,7 +412,8 @@ def _begin(rules: Rules, ledger: Ledger, setup: Setup, work: Workspace, queue: Q
     status = ledger.status[0]
     begin_replicate(setup, work, queue)
     status.replicate, status.now, status.moment = work.progress[0].replicate, 0.0, 0.0
-    status.setting = status.spins = 0
+    status.setting = status.spins = status.shift = 0
+    status.horizon, status.next_pause, status.resumed, status.factor = math.inf, 0.0, 0.0, 1.0
     status.last_live = status.last_action = 0.0
     for group in range(len(ledger.setters)):
         ledger.setters[group] = NONE

@@ -10,10 +10,12 @@ from contagio.engine.layout import DEATH, record
 # The one kind of event that runs the table. It has the row in `source` and its purpose in `arc`.
 RULE_EVENT = DEATH - 3
 OPEN, ROUND, CLOSE, FADE, MIDNIGHT, FIRE, REACH, TRACE, QUARANTINE = range(9)
-APPLY, WATCH, SETTLE, RESULT, PROTECT = range(9, 14)
+APPLY, WATCH, SETTLE, RESULT, PROTECT, PAUSE = range(9, 15)
 # At one moment: a step's changes, the onset of protection, the rules' other events, and then their
 # conditions and actions.
 APPLY_RANK, PROTECT_RANK, RULE_RANK, SETTLE_RANK = 0.5, 0.75, 1.0, 1.5
+# A pause comes before them all, and first makes the step's changes itself.
+PAUSE_RANK = 0.25
 # A rule's phase.
 IDLE, WAITING, ACTIVE, OVER = range(4)
 # The columns of `Rules.waits` and of `Rules.selections`.

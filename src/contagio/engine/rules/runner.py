@@ -120,17 +120,20 @@ class RuleRunner:
                 queue,
                 changes[written:],
             )
-            if self._serve(setup, work) == layout.CARRY_ON:
+            if self.serve(setup, work) == layout.CARRY_ON:
                 break
         return written
 
-    def _serve(self, setup: Setup, work: Workspace) -> int:
+    def serve(self, setup: Setup, work: Workspace) -> int:
         """Do what the loop has returned for, and say what that was."""
         shared, status = self.shared, self.status
         if status["logged"]:
             self.periods.append(self.ledger.periods[: status["logged"]].copy())
         interrupt, row = status["interrupt"], int(status["firing"])
-        status["logged"], status["interrupt"] = 0, layout.CARRY_ON
+        status["logged"] = 0
+        if interrupt == layout.PAUSED:
+            return layout.CARRY_ON
+        status["interrupt"] = layout.CARRY_ON
         if interrupt == layout.ENDLESS:
             time = status["now"] * (shared.epidemic.time_step or 1)
             problem = f"fires again and again at time {time:g}, as it sets itself or another off"

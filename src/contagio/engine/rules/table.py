@@ -27,7 +27,7 @@ from contagio.engine.setup import Pools, is_one_way, snapped, vaccination_turns
 from contagio.engine.shortcuts import obstacles
 from contagio.models.calendar import days_from
 from contagio.models.definition import IMMUNE
-from contagio.models.epidemic import Epidemic
+from contagio.models.epidemic import PAUSES, Epidemic
 from contagio.models.interventions import Intervention, Isolation
 from contagio.models.selectors import ActionSelector, Selection, Selector
 from contagio.models.triggers import Limits
@@ -108,8 +108,11 @@ class RuleTable:
             ),
             default=0,
         )
-        fastest = rates.on_links.max(initial=0) * max(setup.weights.max(initial=1), 1)
-        pace = fastest * min(max(longest, 1 if epidemic.time_step else 0), until, 1e100)
+        # What comes after a pause must have no bearing on the draws before it.
+        pauses = PAUSES in epidemic.features()
+        on_links, span = (rates.on_links[0], math.inf) if pauses else (rates.on_links, until)
+        fastest = on_links.max(initial=0) * max(setup.weights.max(initial=1), 1)
+        pace = fastest * min(max(longest, 1 if epidemic.time_step else 0), span, 1e100)
         profile, _, shares = profile_tables(epidemic.infectiousness_profile, step)
         wasted = min(pace * profile.get("profile_peak", 0), 1 / shares[shares > 0].min(initial=1))
         by_pieces = wasted > _MOST_WASTED_ATTEMPTS
@@ -122,7 +125,8 @@ class RuleTable:
             "partners": self._mask(epidemic.rewiring.to if epidemic.rewiring else ()),
             "nodes": self.nodes,
             "stepped": epidemic.time_step is not None,
-            "one_way_streams": is_one_way(epidemic, model),
+            "one_way_streams": is_one_way(epidemic, model) and not pauses,
+            "pauses": pauses,
             "alike_in_layers": not (by_pieces or obstacles("alike_in_layers", epidemic.features())),
             "has_deaths": model.turnover_rate > 0,
         }

@@ -8,7 +8,7 @@ from contagio.base.arrays import Floats
 from contagio.base.draws import Key, bits, exponential, pair, uniform
 from contagio.base.kernels import inlined, int64, lowest_bit, outlined, prefetch, seldom
 from contagio.engine.hazards import just_after, may_meet
-from contagio.engine.layout import EXPONENTIAL, LAYER_SHIFT, NOBODY, Setup, Workspace
+from contagio.engine.layout import EXPONENTIAL, FIXED, LAYER_SHIFT, NOBODY, Setup, Workspace
 from contagio.engine.queue import Queue, push
 from contagio.engine.rules.flags import is_shut_until, openness
 from contagio.engine.rules.layout import Ledger, Rates, Rules
@@ -31,6 +31,8 @@ from contagio.engine.scheduling import (
     trait_of,
     transmission_time,
 )
+
+_MOST_TRIES = 1_000_000
 
 
 @inlined
@@ -63,6 +65,16 @@ def exit_version(ledger: Ledger, work: Workspace, node: int) -> int:
     return int64(np.int32(work.nodes[np.uint64(node)].epoch + ledger.status[0].all_redrawn))
 
 
+@outlined
+def _draw_beyond(family: int, scale: float, shape: float, key: Key, spent: float) -> float:
+    """A duration, given that it has outlasted this. That takes 1 / (the chance of it) tries."""
+    for attempt in range(_MOST_TRIES):
+        duration = draw_from(family, scale, shape, bits(key, -2 - attempt))
+        if duration > spent:
+            return duration
+    return spent
+
+
 @inlined
 def draw_exit(
     rules: Rules,
@@ -83,14 +95,18 @@ def draw_exit(
         if wait.family == EXPONENTIAL:
             key, start = _redrawn(key, visit.redraws), status.now
         time = start + draw_from(wait.family, wait.scale, wait.shape, key)
+        if time <= status.resumed and start < status.resumed and wait.family != FIXED:
+            time = start + _draw_beyond(
+                wait.family, wait.scale, wait.shape, key, status.resumed - start
+            )
         if time < leaves:
             leaves, chosen = time, kind
     if leaves < math.inf:
         leaves = max(leaves, just_after(status.now, 3))
-        if leaves <= settings.until:
+        if leaves <= min(settings.until, status.horizon):
             push(queue, leaves, chosen, node, NOBODY, 0, exit_version(ledger, work, node), 0)
     end = np.ceil(leaves) if settings.stepped else leaves
-    work.nodes[np.uint64(node)].leaves = min(end, settings.until)
+    work.nodes[np.uint64(node)].leaves = min(end, settings.until, status.horizon)
 
 
 @inlined

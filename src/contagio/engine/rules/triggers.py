@@ -23,6 +23,8 @@ from contagio.engine.rules.records import (
     NONE,
     OPEN,
     OVER,
+    PAUSE,
+    PAUSE_RANK,
     PROTECT,
     PROTECT_RANK,
     ROUND,
@@ -57,11 +59,12 @@ def schedule(
     ticket: int,
     lives: int,
 ) -> None:
-    if time < settings[0].until:
+    if time < settings[0].until or purpose == PAUSE:
         fields = int64(purpose), int64(row), int64(node), int64(ticket), int64(lives)
+        rank = PROTECT_RANK if purpose == PROTECT else PAUSE_RANK if purpose == PAUSE else RULE_RANK
         push_event(
             queue,
-            just_after(time, PROTECT_RANK if purpose == PROTECT else RULE_RANK),
+            just_after(time, rank),
             fields[0],
             fields[1],
             fields[2],
@@ -81,7 +84,8 @@ def ask_to_settle(settings: Array, status: Array, queue: Queue) -> None:
 
 @inlined
 def rule_key(rules: Rules, ledger: Ledger, row: int) -> Key:
-    return bits(rules.table[np.uint64(row)].key, ledger.status[0].replicate)
+    status = ledger.status[0]
+    return bits(rules.table[np.uint64(row)].key, status.replicate + status.shift)
 
 
 @inlined
@@ -272,7 +276,7 @@ def _rescale(rules: Rules, ledger: Ledger) -> bool:
     """Say whether a bound has changed."""
     changed = False
     for layer in range(len(ledger.scale)):
-        scale, bound = 1.0, ledger.bound[layer]
+        scale, bound = ledger.status[0].factor, ledger.bound[layer]
         for row in range(len(rules.table)):
             scale *= ledger.called_factors[row, layer]
             own = ledger.rules[row]
