@@ -7,10 +7,11 @@ from functools import partial
 
 from reference.analysis_coverage import ANALYSES
 from reference.coverage import FITS, SUMMARIES
+from reference.network_fits import NETWORK_FITS
 from reference.posteriors import CALIBRATIONS, POSTERIORS
 from reference.surveillance import SURVEILLANCE
 
-SETTINGS = FITS | SUMMARIES | ANALYSES | POSTERIORS | CALIBRATIONS | SURVEILLANCE
+SETTINGS = FITS | SUMMARIES | ANALYSES | POSTERIORS | CALIBRATIONS | SURVEILLANCE | NETWORK_FITS
 
 
 def row(name: str, count: int) -> str:

@@ -2,8 +2,8 @@ title: How contagious was influenza in a boarding school in 1978, and what would
 description: >
   Well-mixed SIR is fitted to the number of boys in bed, of 763, with one case on 21 January
   (British Medical Journal, 4 March 1978, p. 587). The fit “influenza” is the textbook's, and ignores
-  chance in the outbreak. The fit “stochastic” allows for it, and its draws say what halving transmission
-  on day 3 would have changed. The fit “revised” frees the start and has gamma-distributed durations;
+  chance in the outbreak. The fit “stochastic” allows for it, and its draws, carried on from their state on day 3, say what
+  halving transmission then would have changed. The fit “revised” frees the start and has gamma-distributed durations;
   copy that one for counts of your own.
 
 fits:
@@ -44,7 +44,7 @@ networks:
 simulations:
   distancing:
     model: SIR
-    fitted: {from: stochastic, draws: 200}
+    fitted: {from: stochastic, draws: 200, start: 3}
     until: 30
     curve_step: 1
     scenarios:
@@ -58,8 +58,8 @@ figures:
   distancing_sweep: false
   distancing_in_force: false
   distancing_difference:
-    {kind: sweep, simulation: distancing, x: scenario, y: major_ever_infected_difference,
-     y_label: "Change in boys infected, in outbreaks that take off"}
+    {kind: sweep, simulation: distancing, x: scenario, y: ever_infected_difference, y_label: Change in boys infected}
+  distancing_projection: {kind: projection, simulation: distancing, y_label: Boys in bed}
   boys_in_bed: {kind: fit, fit: influenza, x_label: Days since 21 January, y_label: Boys in bed}
 
 expected_warnings:
@@ -69,17 +69,12 @@ expected_warnings:
   - of: influenza
     says: misses the shape
     because: Plain SIR lets the outbreak fade too slowly. The revised fit, with gamma-distributed durations, follows it.
-  - of: distancing
-    says: die out early
-    because: The finding and the figure of the change leave those runs out.
 
 findings:
   - >
     R0 was {stochastic: r0}, by SIR with chance in the outbreak allowed for. Halving transmission on day 3
-    would have changed the number of boys infected, of 763, by {distancing: major_ever_infected_difference, scenario=halved}.
-  - >
-    That change is among the simulated outbreaks that take off without distancing, as the real one did. Those are
-    {distancing: outbreak_probability %, scenario=none} of all that start from one case.
+    would have changed the number of boys infected, of 763, by {distancing: ever_infected_difference, scenario=halved}.
+  - {figure: distancing_projection}
   - >
     With a gamma-distributed infectious period, R0 is {revised: r0}, so it depends on the model as much as on the counts.
 

@@ -226,8 +226,8 @@ def test_series_that_contradict_each_other_are_warned_of():
 
 
 def test_outliers_are_drawn_with_the_chances_that_the_likelihood_gives_them():
-    from contagio.inference.likelihoods import NegativeBinomial
     from contagio.inference.observation.scoring import log_likelihood
+    from contagio.models.likelihoods import NegativeBinomial
 
     drawn = NegativeBinomial(10, 0.2).draw(np.random.default_rng(0), np.full(200_000, 6.0))
     chances = np.exp([log_likelihood(np.array([y]), np.array([6.0]), 10.0, 0.2) for y in range(60)])

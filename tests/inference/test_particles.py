@@ -11,8 +11,8 @@ from scipy.stats import nbinom, poisson
 
 import contagio
 from contagio.inference.count_model import CountModel
-from contagio.inference.likelihoods import POISSON_SIZE
 from contagio.inference.posterior.well_mixed import WellMixed
+from contagio.models.likelihoods import POISSON_SIZE
 
 NODES = 9
 RUMOUR = {

@@ -10,18 +10,24 @@ import pandas as pd
 from contagio.api.sensitivity_indices import drawing_itself
 from contagio.api.subjects import Choice, called_subject
 from contagio.base.cautions import warning_at_end
-from contagio.base.errors import under
+from contagio.base.errors import InputError, under
 from contagio.base.table import SUMMARY
 from contagio.entries.calibration import plan_calibration, split_calibration
 from contagio.entries.keys import split_entry
+from contagio.entries.network_fit import keep_solution, plan_network_fit
 from contagio.entries.sensitivity import plan_sensitivity
 from contagio.entries.work import InMemory
 from contagio.inference.calibration.results import Calibrated
 from contagio.inference.counts import as_text
+from contagio.inference.estimates import Search
+from contagio.inference.fitting import files_of
+from contagio.inference.network.model import NetworkModel, prepare_target
 from contagio.inference.sensitivity import Sensitivity
 from contagio.io.tabular.sheet import SheetOptions
 from contagio.io.tabular.text import read_bytes
-from contagio.networks.network import Network
+from contagio.networks.network import Network, require_network
+from contagio.processes.threads import Call
+from contagio.theory.solution import Solution
 
 
 def calibrate(
@@ -37,10 +43,11 @@ def calibrate(
     after: Any = None,
     fitted: Any = None,
     **keys: Any,
-) -> Calibrated:
+) -> Calibrated | Solution:
     """Fit a simulation or a closure to a table, by approximate Bayesian computation or a search.
 
-    It warns unless the summary's `status` is `determined`.
+    It warns unless the summary's `status` is `determined`. With `method="likelihood"` it fits the
+    simulation to counts by a particle filter, and takes the keywords of `fit` for those.
 
     Args:
         network: The contact network; for a closure, also a number of people or `{degree: people}`.
@@ -55,7 +62,8 @@ def calibrate(
         fitted: As for `sensitivity`.
 
     Returns:
-        `Calibrated`, whose table `parameters` has each one's best value and interval.
+        `Calibrated`, whose table `parameters` has each one's best value and interval. By
+        likelihood it is a `Solution`, as for a posterior.
 
     Example:
         >>> town = contagio.generate("erdos_renyi", nodes=1000, mean_degree=8)
@@ -72,13 +80,13 @@ def calibrate(
         >>> round(found.summary["transmissibility"], 1)
         0.3
     """
+    choice = Choice(closure, scenarios, baseline, where, after, fitted)
+    if keys.get("method") == "likelihood":
+        return _by_likelihood(network, {"model": model, **keys}, data, seed, choice)
     calibration, scoring, keys = split_calibration(keys)
     reading, keys = split_entry(SheetOptions, keys)
     memory, keys = InMemory(), {"model": model, **keys}
-    choice, checked = (
-        Choice(closure, scenarios, baseline, where, after, fitted),
-        calibration.check_with,
-    )
+    checked = calibration.check_with
     with warning_at_end():
         subject = called_subject(memory, network, keys, seed, choice, calibration, list(checked))
         with under("data"):
@@ -87,6 +95,27 @@ def calibrate(
         tables = dict(memory.run("Calibrating", str(address)))
     values = tables.pop("values")
     return Calibrated(tables, values)
+
+
+def _by_likelihood(
+    network: Any, keys: dict[str, Any], data: Any, seed: int, choice: Choice
+) -> Solution:
+    for name, given in choice._asdict().items():
+        if given is not None:
+            raise InputError("is not for the method likelihood, which fits one simulation", name)
+    require_network(network)
+    seed = Call.parse({"seed": seed, "threads": 1}).seed
+    search, keys = split_entry(Search, {k: v for k, v in keys.items() if k != "method"})
+    memory = InMemory(os.cpu_count() or 1)
+    with warning_at_end():
+        target = prepare_target(keys, search, files_of(data))
+        NetworkModel(target.keys, target.asked, network, seed).check()
+        size = network.node_count, network.edge_count, 0
+        address = plan_network_fit(
+            memory, target, memory.given(network=network), seed, size, keep_solution
+        )
+        solution: Solution = memory.run("Sampling", address)["solution"]
+    return solution
 
 
 def sensitivity(

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import contagio
 from contagio.base.options import Options
+from contagio.entries.network_fit import ByLikelihood
 from contagio.inference.calibration.rounds import Calibration
 from contagio.inference.calibration.target import Scoring
 from contagio.inference.count_options import CountOptions
@@ -88,7 +89,10 @@ def _forms() -> dict[str, list[_Form]]:
         "rank_spreaders": [_Form([Spreading], "Spreaders")],
         "mean_field": [_Form(equations, "Solution")],
         "fit": [_Form([Search, FitKeys, *equations], "Solution")],
-        "calibrate": [_Form([Calibration, Scoring, SheetOptions, *tried], "Calibrated")],
+        "calibrate": [
+            _Form([ByLikelihood, Search, FitKeys, Compartments], "Solution"),
+            _Form([Calibration, Scoring, SheetOptions, *tried], "Calibrated"),
+        ],
         "sensitivity": [_Form([Sensitivity, *tried], "DataFrame")],
     }
 

@@ -1,5 +1,6 @@
 """A simulation with a sweep or scenarios, or after one that had them."""
 
+from collections.abc import Callable
 from typing import Any
 
 from contagio.api.sweeps import Labels, Sweep, run_points
@@ -8,7 +9,7 @@ from contagio.base.errors import InputError
 from contagio.entries.simulation import Case, SimulationEntry, cases_of, points_of
 from contagio.networks.network import Network
 from contagio.processes.outcome import Outcome
-from contagio.processes.simulation import draws_of, prepare_simulation, run_simulation
+from contagio.processes.simulation import Prepared, draws_of, run_simulation
 from contagio.processes.threads import Call
 
 
@@ -19,6 +20,7 @@ def simulate_sweep(
     after: Any,
     fitted: Any,
     varied: tuple[Any, Any, Any],
+    prepare: Callable[..., Prepared],
 ) -> Sweep:
     sweep, scenarios, baseline = varied
     entry = SimulationEntry.parse(
@@ -31,7 +33,7 @@ def simulate_sweep(
     with warning_at_end():
         for point in points:
             with point.placing_errors():
-                parsed.append(prepare_simulation(point.keys, fitted, network, draws, point.sources))
+                parsed.append(prepare(point.keys, fitted, network, draws, point.sources))
     processes = [each.processes for each in parsed]
     cases = cases_of(entry, points, processes, [labels for labels, _ in starts])
 

@@ -1,12 +1,19 @@
 """`contagio.simulate`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from contagio.base.errors import InputError
 from contagio.networks.network import Network, require_network
 from contagio.processes.outcome import Outcome
-from contagio.processes.simulation import draws_of, prepare_simulation, run_simulation
+from contagio.processes.simulation import (
+    Prepared,
+    draws_of,
+    fit_of,
+    prepare_simulation,
+    run_simulation,
+)
 from contagio.processes.threads import Call
 
 
@@ -38,7 +45,8 @@ def simulate(
             `replicates` new ones.
         fitted: The result of `fit` or `calibrate`, whose best values replace those given here. With
             `{"from": result, "draws": 100}`, the runs also carry the uncertainty of those values.
-            After such runs, each run keeps its draw.
+            After such runs, each run keeps its draw. With `"start": "last_count"` too, or an earlier
+            time or date, each draw goes on from its own state then.
         sweep: Values to try for some keys, in all combinations, as in
             `{"transmissibility": [0.1, 0.2]}`. Dots reach inside a key, as in `immune.fraction`.
         scenarios: Named sets of changes to the keys, as in
@@ -72,13 +80,23 @@ def simulate(
     """
     require_network(network)
     call, keys = Call.parse({"seed": seed, "threads": threads}), {"model": model, **keys}
+    prepare: Callable[..., Prepared] = prepare_simulation
+    if isinstance(fitted, Mapping) and fitted.get("start") is not None:
+        # Only projections need the code of fits.
+        from contagio.inference.projection.inheritance import with_keys_of_fit
+        from contagio.inference.projection.process import Projection
+
+        keys = with_keys_of_fit(
+            keys, fit_of(fitted)[1], fitted["start"], (scenarios or {}).values()
+        )
+        prepare = partial(prepare_simulation, projecting=Projection.over_draws)
     if not (sweep or scenarios) and (after is None or isinstance(after, Outcome)):
         if baseline:
             raise InputError("needs sweep or scenarios", "baseline")
-        prepared = prepare_simulation(keys, fitted, network, draws_of([after]))
+        prepared = prepare(keys, fitted, network, draws_of([after]))
         return run_simulation(prepared, network, after, call)
 
     # Only sweeps need the code of studies, which takes a while to load.
     from contagio.api.simulated_sweeps import simulate_sweep
 
-    return simulate_sweep(network, keys, call, after, fitted, (sweep, scenarios, baseline))
+    return simulate_sweep(network, keys, call, after, fitted, (sweep, scenarios, baseline), prepare)

@@ -12,6 +12,7 @@ from contagio.base.table import Table
 from contagio.entries.keys import OnNetworks, refuse_unknown
 from contagio.entries.tables import labels_table
 from contagio.entries.variation import Point, join_labels
+from contagio.inference.observation.keys import Moment
 from contagio.models.fitted import DrawCount
 from contagio.processes.epidemics.process import Compartments
 from contagio.processes.formulas import COUNTED_ELSEWHERE
@@ -28,6 +29,9 @@ class FromFit(Options):
     """So many sets of values, with `replicates` runs for each. Default: the best values alone."""
     where: Conditions = {}  # noqa: RUF012
     """Which of the fit's points, if it has several."""
+    start: Moment | None = None
+    """last_count, or an earlier time or date: each draw goes on from its own state then, and the
+    keys that are left out are the fit's. Then draws is 200 by default."""
 
 
 class SimulationEntry(OnNetworks):

@@ -1,7 +1,9 @@
 """What a task is given, and how an entry asks for one. Python runs tasks in memory."""
 
 from collections.abc import Callable, Mapping, MutableMapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, Generic, Protocol, TypeVar
 
 from contagio.base.progress import Progress
@@ -59,7 +61,8 @@ class Planner(Protocol):
 class InMemory:
     """Runs tasks in this process. None runs before all are planned, and so checked."""
 
-    def __init__(self) -> None:
+    def __init__(self, threads: int = 1) -> None:
+        self._threads = threads
         self._artefacts: dict[str, Artefact] = {}
         self._tasks: list[tuple[Runner, Work[Artefact]]] = []
 
@@ -83,8 +86,18 @@ class InMemory:
 
     def run(self, doing: str, address: str) -> Artefact:
         """The last task sums up the others, and takes no time worth showing."""
-        with Progress(doing, len(self._tasks) - 1) as progress:
-            for runner, work in self._tasks:
-                runner(work)
-                progress.advance()
+        with (
+            Progress(doing, len(self._tasks) - 1) as progress,
+            ThreadPoolExecutor(self._threads) as pool,
+        ):
+            for _, alike in groupby(self._tasks, _kind_of):
+                tasks = list(alike)
+                each: Any = pool.map if min(self._threads, len(tasks)) > 1 else map
+                for _ in each(lambda task: task[0](task[1]), tasks):
+                    progress.advance()
         return self._artefacts[address]
+
+
+def _kind_of(task: tuple[Runner, Work[Artefact]]) -> tuple[Runner, list[int]]:
+    """Tasks of one runner that have the same inputs can run side by side."""
+    return task[0], [id(each) for inputs in task[1].inputs.values() for each in inputs]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from contagio.base.arrays import Floats
-from contagio.inference.likelihoods import BySeries, Normal
 from contagio.inference.observation.model import ObservationModel
 from contagio.inference.observation.series import OBSERVATION
+from contagio.models.likelihoods import BySeries, Normal
 
 BAND_COLUMNS = (
     "observed",

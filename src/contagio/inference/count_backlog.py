@@ -6,9 +6,9 @@ from scipy import stats
 from contagio.base.arrays import Array, Floats
 from contagio.base.cautions import warn
 from contagio.inference.count_model import CountModel
-from contagio.inference.likelihoods import NegativeBinomial
 from contagio.inference.observation.series import Series
 from contagio.inference.optimiser import NoOptimum, refine
+from contagio.models.likelihoods import NegativeBinomial
 
 _NEXT_COUNTS = 3
 # The least excess that matters, and the chance of so high a count below which it is no accident.

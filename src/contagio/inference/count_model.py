@@ -16,6 +16,7 @@ from contagio.inference.observation.model import ObservationModel
 from contagio.inference.observation.series import Observed
 from contagio.inference.optimiser import Optimum, Residuals, minimise, refine
 from contagio.inference.posterior.reactions import kinetics_of, obstacle, stage_counts
+from contagio.inference.preparation import Asked
 from contagio.inference.process_noise import process_covariance
 from contagio.models.fitted import FittedValues
 from contagio.models.walk import NO_WALK, Walk
@@ -122,11 +123,18 @@ class CountModel:
         margin = -1e-6 if self.inference.random_walk else 1e-6
         return self.observed.now - self.counting.lag(values) + margin
 
-    def fitted_values(self, best: Floats, draws: Floats, walk: Walk = NO_WALK) -> FittedValues:
+    def fitted_values(
+        self, best: Floats, draws: Floats, scatter: Floats, walk: Walk = NO_WALK
+    ) -> FittedValues:
         end = np.array([self.observed.now])
         infections = float(integrate(self.at(best), end[0], walk=walk).at(end)["infections"][0])
         found = self.search.fitted_values(self.problem, best, draws)
-        return found._replace(attack_rate=min(infections / self.problem.population.nodes, 1))
+        nodes, asked = (
+            self.problem.population.nodes,
+            Asked(self.search, self.inference, self.observed),
+        )
+        past = asked.past(self.problem.theory.name, draws, scatter) | {"nodes": nodes}
+        return found._replace(attack_rate=min(infections / nodes, 1), past=past)
 
     def possible_index_cases(self, summary: Mapping[str, float]) -> dict[str, float]:
         """The columns of a fitted start, whose bounds may reach beyond the whole population."""

@@ -22,7 +22,7 @@ from contagio.inference.estimates import Search, estimate_columns
 from contagio.inference.observed import fit_counts
 from contagio.inference.posterior.chains import Chain, is_hamiltonian, quickest, run_chain
 from contagio.inference.posterior.results import describe_posterior
-from contagio.inference.preparation import prepare_fit
+from contagio.inference.preparation import Asked, prepare_fit
 from contagio.inference.troubles import NoResult, no_result
 from contagio.io.tabular.text import read_bytes
 from contagio.models.fitted import FittedValues
@@ -70,7 +70,7 @@ def fit_to_counts(
         for origin in origins:
             forecasts.append(forecast_from(CountModel(problem, *origin), seed, _chains_in_threads))
             progress.advance()
-    return with_backtest(solution, model, forecasts)
+    return with_backtest(solution, asked, forecasts)
 
 
 def fit_model(
@@ -93,10 +93,10 @@ def forecast_from(
     return model.observed.now, solution.summary["status"], solution.quantiles
 
 
-def with_backtest(solution: Solution, model: CountModel, forecasts: list[Forecast]) -> Solution:
-    if not model.inference.backtest or solution.quantiles is None:
+def with_backtest(solution: Solution, asked: Asked, forecasts: list[Forecast]) -> Solution:
+    if not asked.inference.backtest or solution.quantiles is None:
         return solution
-    scored, quantiles, summary = backtest.score(model.observed, forecasts, solution.quantiles)
+    scored, quantiles, summary = backtest.score(asked.observed, forecasts, solution.quantiles)
     return replace(
         solution, summary=solution.summary | summary, backtest=scored, quantiles=quantiles
     )

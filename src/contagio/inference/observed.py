@@ -21,7 +21,6 @@ from contagio.inference.estimates import (
     troubles_of,
 )
 from contagio.inference.fit_tables import QUALITY_COLUMNS
-from contagio.inference.likelihoods import POISSON_SIZE, BySeries, NegativeBinomial, Normal
 from contagio.inference.optimiser import NoOptimum, Optimum, refine, slopes_of
 from contagio.inference.reproduction import rt_table
 from contagio.inference.scatter import Findings, Residuals, Scatter, series_in_streaks, weigh
@@ -34,6 +33,7 @@ from contagio.inference.troubles import (
     verdict,
     wrong_start,
 )
+from contagio.models.likelihoods import POISSON_SIZE, BySeries, NegativeBinomial, Normal
 from contagio.theory.integration import integrate
 from contagio.theory.problem import INDEX_CASES
 from contagio.theory.solution import Solution, describe_solution
@@ -311,11 +311,16 @@ def fit_counts(whole: CountModel, seed: int) -> Solution:
     if whole.inference.hold_out:
         summary |= forecast_coverage(bands)
     draws = search.draws_around(optimum.values, spread.root, spread.freedom, seed)
+    usual = [
+        np.median(part.spread) if isinstance(part, Normal) else np.median(part.size) ** -0.5
+        for series, part in zip(observed.series, spread.distribution.parts, strict=True)
+        if series.keys.likelihood != "poisson"
+    ]
     return Solution(
         model.observed.calendar.with_dates(solution.curves),
         summary,
         predictions=bands,
-        values=model.fitted_values(optimum.values, draws),
+        values=whole.fitted_values(optimum.values, draws, np.tile(usual, (len(draws), 1))),
         rt=_rt(whole, optimum, spread, draws),
         quantiles=quantile_table(whole.counting, predicted, nodes),
         weekdays=model.counting.weekday_table(draws),

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from contagio.base.arrays import Floats
 from contagio.base.errors import InputError
 from contagio.inference import random_walk
 from contagio.inference.estimates import Search
@@ -34,6 +35,11 @@ class Asked(NamedTuple):
     def load(cls, data: Mapping[str, Any]) -> "Asked":
         search, inference = Search.parse(data["search"]), Inference.parse(data["inference"])
         return cls(search, inference, Observed.load(data["observed"]))
+
+    def past(self, closure: str | None, *draws: Floats) -> dict[str, Any]:
+        """For `FittedValues.past`. `draws` are the observation model's values, and the scatter."""
+        rows = zip(("values", "scatter"), (each.tolist() for each in draws), strict=False)
+        return {"asked": self.dump(), "closure": closure} | dict(rows)
 
     def check(self, *path: str) -> None:
         """`path` is the key that has taken counts away, if any has."""

@@ -153,6 +153,18 @@ def not_mixed(r_hat: float, effective_samples: float) -> Trouble:
     )
 
 
+def collapsed(spread: float, particles: int) -> Trouble:
+    return Trouble(
+        "filter collapses",
+        f"with {particles} particles the log likelihood varies by {spread:.1f} between filters; "
+        "raise particles, or let the counts scatter more",
+        f"The fit has intervals that cannot be trusted. Its particle filter collapses: few of its "
+        f"{particles:,} runs follow the counts, so the log likelihood varies by {spread:.1f}, and "
+        "should by about 1. Raise `particles`. If the model cannot give such counts, set "
+        "`likelihood: negative_binomial` or `outliers: 0.01`, or fit `initial_infected`.",
+    )
+
+
 def decided_by_prior(names: Sequence[str]) -> Trouble:
     return Trouble(
         "undetermined",

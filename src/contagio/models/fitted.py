@@ -41,6 +41,8 @@ class FittedValues(NamedTuple):
     """For a fit to counts: the share that it takes to have been infected by the last of them."""
     walk: Mapping[str, Any] = {}
     """Of a random walk: its interval `every`, and its logarithms, the `best` and the `draws`."""
+    past: Mapping[str, Any] = {}
+    """Of a fit to counts: what a projection needs to go on from them."""
 
     def walk_at(self, draw: int | None) -> list[dict[str, float]]:
         """As interventions. The last value holds for good."""

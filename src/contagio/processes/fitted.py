@@ -19,6 +19,8 @@ from contagio.processes.registry import parse_process, process_kind
 _FEW_RUNS = 0.025
 # A run is unlike the real outbreak if it infects less than this share of it.
 _FAR_SMALLER = 0.2
+_DRAWS_OF_PROJECTION = 200
+NOT_TRIED = "a simulation with start under fitted cannot be calibrated or varied; use a sweep"
 
 
 def fitted_process(
@@ -26,7 +28,7 @@ def fitted_process(
     fit: FittedValues,
     names: Mapping[str, str],
     draw: int | None,
-    network: Network,
+    network: Network | None,
 ) -> Process:
     """At one draw, or at the best values. `names` has the fit's name for each key that it sets."""
     found, known = fit.at(draw), process_kind(keys["model"]).key_names()
@@ -38,9 +40,16 @@ def fitted_process(
         steps = [each for each in fit.walk_at(draw) if each["at"] < (process.until or math.inf)]
         keys["interventions"] = [*(keys.get("interventions") or ()), *steps]
         process = parse_process(keys)
-    if not (fit.well_mixed and isinstance(process, Epidemic)):
+    if not (fit.well_mixed and isinstance(process, Epidemic)) or network is None:
         return process
     return parse_process(on_links(process, plain(keys), fit, network))
+
+
+def draws_asked(draws: int | None, start: Any, *, is_after: bool) -> int | None:
+    """A projection has no best values to run at, since each draw has a past of its own."""
+    if start is not None and is_after:
+        raise InputError("cannot go with after; keep one of the two", "fitted", "start")
+    return draws or (None if start is None else _DRAWS_OF_PROJECTION)
 
 
 def draws_to_run(asked: int | None, earlier: int | None, *, is_fitted: bool) -> int:

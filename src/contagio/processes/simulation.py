@@ -1,6 +1,7 @@
 """One simulation in this process, and the runs that follow on earlier ones."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +25,13 @@ from contagio.models.fitted import (
     warn_of_other_keys,
 )
 from contagio.networks.network import Network
-from contagio.processes.fitted import draws_to_run, fitted_process, warn_of_die_outs
+from contagio.processes.fitted import (
+    NOT_TRIED,
+    draws_asked,
+    draws_to_run,
+    fitted_process,
+    warn_of_die_outs,
+)
 from contagio.processes.outcome import Origin, Outcome, Source, source_of, warnings_of
 from contagio.processes.process import Process, Stream
 from contagio.processes.progress import shown_parts
@@ -75,6 +82,7 @@ def run_simulation(
 class _FromFit(Options):
     fit: Any = Field(alias="from")
     draws: DrawCount | None = None
+    start: Any = None
 
 
 def draws_of(earlier: Iterable[Outcome | None]) -> int | None:
@@ -84,35 +92,47 @@ def draws_of(earlier: Iterable[Outcome | None]) -> int | None:
     return max(draws, default=None)
 
 
-def prepare_simulation(
-    keys: dict[str, Any],
-    fitted: Any,
-    network: Network,
-    earlier_draws: int | None,
-    varied: Collection[str] = (),
-) -> Prepared:
-    """The `varied` keys take no fitted value."""
-    if fitted is None:
-        process = parse_process(keys)
-        draws_to_run(None, earlier_draws, is_fitted=False)
-        return Prepared([process])
+def fit_of(fitted: Any) -> tuple[_FromFit, FittedValues]:
     with under("fitted"):
         asked = _FromFit.parse(fitted if isinstance(fitted, Mapping) else {"from": fitted})
         if not isinstance(fit := getattr(asked.fit, "values", None), FittedValues):
             raise InputError("should be the result of contagio.fit or contagio.calibrate")
         if fit.fitted_with and not fit.best:
             raise InputError("that fit has no parameter of a simulation; remove it")
+    return asked, fit
+
+
+def prepare_simulation(
+    keys: dict[str, Any],
+    fitted: Any,
+    network: Network,
+    earlier_draws: int | None,
+    varied: Collection[str] = (),
+    projecting: Callable[..., Callable[[int | None], Process]] | None = None,
+) -> Prepared:
+    """The `varied` keys take no fitted value. `projecting` is for a fit with a `start`."""
+    if fitted is None:
+        process = parse_process(keys)
+        draws_to_run(None, earlier_draws, is_fitted=False)
+        return Prepared([process])
+    asked, fit = fit_of(fitted)
     varied = set_by_point(keys, varied)
     values = not_varied(fit.at(None), varied)
     check_positions(fit, keys, values)
-    draws = draws_to_run(asked.draws, earlier_draws, is_fitted=True)
+    wanted = draws_asked(asked.draws, asked.start, is_after=earlier_draws is not None)
+    draws = draws_to_run(wanted, earlier_draws, is_fitted=True)
     with warning_at_end():
         at_best = parse_process(changed(keys, values, process_kind(keys["model"]).key_names()))
         warn_of_other_keys(fit, at_best.dump(), varied)
         names = {name: name for name in values}
-        return Prepared(
-            [fitted_process(keys, fit, names, draw, network) for draw in (None, *range(draws))], fit
+        at: Callable[[int | None], Process] = partial(
+            fitted_process, keys, fit, names, network=network
         )
+        if asked.start is not None:
+            if not projecting:
+                raise InputError(NOT_TRIED, "fitted", "start")
+            at = projecting(keys, fit, names, network, asked.start)
+        return Prepared([at(draw) for draw in (None, *range(draws))], fit)
 
 
 def _run(process: Process, network: Network, call: Call) -> list[tuple[Origin, Batch]]:

@@ -56,6 +56,8 @@ def _particulars(entry: Mapping[str, Any], kept: tuple[str, ...] = ()) -> str:
         ", with {}": own,
         "; {}": fitted.get("from") and f"{taken} came from the fit “{fitted['from']}”",
         ", in {:,} draws, each of which had those runs": fitted.get("draws"),
+        ", going on from each draw's own state at {}": "start" in fitted
+        and str(fitted["start"]).replace("last_count", "the last count"),
         "; the scenarios were {}": listing(scenarios, 12),
         "; it was swept over {}": _settings(entry.get("sweep", {})),
     }
@@ -120,6 +122,11 @@ def _mean_field(name: str, entry: Mapping[str, Any]) -> str:
 
 
 def _fit(name: str, entry: Mapping[str, Any]) -> str:
+    if entry.get("method") == "likelihood":
+        return (
+            f"In “{name}”, we fitted the simulation “{entry['simulation']}” to the counts, by "
+            f"importance sampling with a particle filter on its network{_particulars(entry)}"
+        )
     if "method" in entry:
         target = f"the network “{entry['match']}”" if "match" in entry else "the data"
         return (

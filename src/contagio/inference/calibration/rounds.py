@@ -19,9 +19,9 @@ class Round(NamedTuple):
 
 
 class Calibration(Space):
-    method: Literal["latin_hypercube", "abc", "abc_smc"]
+    method: Literal["latin_hypercube", "abc", "abc_smc", "likelihood"]
     """One even spread of samples; rounds that narrow in on the best point; or rounds that give a
-    posterior, whose intervals can be trusted."""
+    posterior, whose intervals can be trusted. likelihood fits counts, and has keys of its own."""
     samples: Annotated[int, Field(ge=4, le=1_000_000), NUMERIC]
     """Sets of parameters to try, in all rounds together."""
     rounds: Annotated[int, Field(ge=2, le=100), NUMERIC] | None = None

@@ -9,7 +9,7 @@ from contagio.base.distributions import Distribution
 from contagio.base.errors import InputError
 from contagio.base.options import NUMERIC, Count, Names, Number, Options, Positive
 from contagio.inference.count_options import CountOptions
-from contagio.inference.likelihoods import Likelihood
+from contagio.models.likelihoods import Likelihood
 
 OBSERVATIONS, REPORTING = "observations", "reporting_fraction"
 # The keys of a series that can be fitted.

@@ -10,7 +10,6 @@ import pandas as pd
 from contagio.base.arrays import Floats
 from contagio.base.distributions import Distribution
 from contagio.base.estimates import spread_of
-from contagio.inference.likelihoods import POISSON_SIZE, BySeries, NegativeBinomial, Normal
 from contagio.inference.observation.delays import Weights, grid_for, weights_of
 from contagio.inference.observation.keys import REPORTING
 from contagio.inference.observation.series import OBSERVATION, Observed, Series
@@ -18,6 +17,7 @@ from contagio.inference.observation.weekdays import Weekdays
 from contagio.inference.parameters import Parameters
 from contagio.inference.priors import Prior
 from contagio.models.compartments import CompartmentModel
+from contagio.models.likelihoods import POISSON_SIZE, BySeries, NegativeBinomial, Normal
 
 SCATTER_COLUMNS = {"negative_binomial": "dispersion", "least_squares": "sd"}
 # Of a negative binomial's coefficient of variation at a large mean. It favours Poisson's a little.

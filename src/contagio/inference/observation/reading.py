@@ -168,7 +168,7 @@ def read_series(
         if inference.process_noise and is_normal:
             with under(*series.path * ("likelihood" in own)):
                 raise InputError(
-                    "with process_noise, use poisson or negative_binomial", "likelihood"
+                    "with chance in the epidemic, use poisson or negative_binomial", "likelihood"
                 )
         found.append(replace(series, fitted=fitted))
     used = {name for series in found for name in series.fitted.values()}

@@ -7,9 +7,9 @@ import numpy as np
 
 from contagio.base.arrays import Floats, Ints
 from contagio.base.kernels import inlined, kernel, tight_kernel
-from contagio.inference.likelihoods import LEAST_MEAN, POISSON_SIZE, wild_chance
 from contagio.inference.observation.delays import nearest
 from contagio.inference.observation.model import ObservationModel
+from contagio.models.likelihoods import LEAST_MEAN, POISSON_SIZE, wild_chance
 
 
 class Scoring(NamedTuple):

@@ -46,6 +46,7 @@ class Chain(NamedTuple):
     means: Floats  # For each draw, of all counts, also those that are forecast.
     walks: Floats  # For each draw, the logarithm of the walk's factor in each interval.
     rt: Floats  # For some of the draws, at each time that has a count.
+    states: Floats = np.zeros(0)  # With process noise: what `WellMixed.states_along` gives.
 
 
 def quickest(model: CountModel) -> CountModel:
@@ -125,7 +126,8 @@ def _by_metropolis(
         own, scatter, of_walk = density.parts(values[at])
         path = model.carried_on(kept[at][1], own, scatter, of_walk, rng)
         walk = model.walk_along(path)
-        found.append((model.means_along(path, own), walk.logs, model.rt_along(path, own, walk)))
+        rt, states = model.rt_along(path, own, walk), model.states_along(kept[at][1])
+        found.append((model.means_along(path, own), walk.logs, rt, states))
     draws = np.array([np.concatenate(density.parts(row)) for row in values[chosen]])
     return Chain(values, draws, *map(np.array, zip(*found, strict=True)))
 

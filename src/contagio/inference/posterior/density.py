@@ -10,39 +10,25 @@ import math
 import numpy as np
 
 from contagio.base.arrays import Floats
-from contagio.inference import random_walk
 from contagio.inference.count_model import CountModel
-from contagio.inference.likelihoods import POISSON_SIZE, BySeries, NegativeBinomial, Normal
 from contagio.inference.observation.scoring import log_likelihood
 from contagio.inference.posterior.metropolis import Visit
+from contagio.inference.posterior.unknowns import Unknowns
 from contagio.inference.posterior.well_mixed import WellMixed
-from contagio.inference.priors import Prior
+from contagio.models.likelihoods import POISSON_SIZE, BySeries, NegativeBinomial, Normal
 from contagio.theory.integration import SolverError
 
 _FEWEST_PARTICLES, _MOST_PARTICLES = 96, 2048
-# In units of the walk's steps.
-_LEVEL = {"between": [-20, 20], "distribution": "normal", "mean": 0, "sd": random_walk.LEVEL_SPREAD}
 
 
-class Density:
+class Density(Unknowns):
     def __init__(self, model: CountModel, rng: np.random.Generator) -> None:
-        self.model, self.rng, counting = model, rng, model.counting
-        self.fitted, self.count = model.observed.fitted, len(counting.priors)
-        self.priors = [*counting.priors, *counting.scatter_priors]
-        self._ends = [self.count, len(self.priors)]
-        if model.inference.random_walk:
-            self.priors += [*random_walk.priors(), Prior.parse(_LEVEL)]
+        super().__init__(model.counting, has_walk=bool(model.inference.random_walk))
+        self.model, self.rng, self.fitted = model, rng, model.observed.fitted
         self.particles = model.inference.particles or _FEWEST_PARTICLES
 
     def values(self, point: Floats) -> Floats:
-        unit = 1 / (1 + np.exp(-np.clip(point, -30, 30)))
-        return np.array([prior.values(each) for prior, each in zip(self.priors, unit, strict=True)])
-
-    def parts(self, values: Floats) -> tuple[Floats, Floats, Floats]:
-        """Those of the observation model, the scatter, and those of any walk."""
-        count, end = self._ends
-        walk = values[end:] * [1, 1, values[end]] if end < len(values) else values[end:]
-        return values[:count], values[count:end], walk
+        return self.quantiles(1 / (1 + np.exp(-np.clip(point, -30, 30))))
 
     def __call__(self, point: Floats) -> Visit:
         """It keeps the values, and the means or else a path of the filter's."""

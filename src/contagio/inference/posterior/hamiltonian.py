@@ -13,11 +13,11 @@ import numpy as np
 
 from contagio.base.arrays import Array, Floats, Ints
 from contagio.base.kernels import inlined, kernel, outlined
-from contagio.inference.likelihoods import POISSON_SIZE
 from contagio.inference.observation.scoring import log_chance, log_constant, with_outliers
 from contagio.inference.posterior.beliefs import believe, value_of
 from contagio.inference.posterior.surrogate import Surrogate, Tape, expect, pull_back
 from contagio.inference.random_walk import LEVEL_SPREAD
+from contagio.models.likelihoods import POISSON_SIZE
 
 _MOST_LEAPS, _MOST_BOUNCES = 100, 20
 

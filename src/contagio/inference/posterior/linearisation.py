@@ -11,13 +11,13 @@ import numpy as np
 from contagio.base.arrays import Array, Floats
 from contagio.inference import random_walk
 from contagio.inference.count_model import CountModel
-from contagio.inference.likelihoods import LEAST_MEAN
 from contagio.inference.optimiser import NoOptimum, starting_points
 from contagio.inference.posterior.beliefs import beliefs_of, moments, values_at
 from contagio.inference.posterior.hamiltonian import Gaussian, Target, approximate, look_up
 from contagio.inference.posterior.reactions import REACTION, Kinetics
 from contagio.inference.posterior.surrogate import STEP, Surrogate, Tape, tape_for
 from contagio.inference.posterior.well_mixed import WellMixed
+from contagio.models.likelihoods import LEAST_MEAN
 from contagio.theory.integration import SolverError
 
 # A step of the surrogate lasts this share of the shortest mean wait of a node.

@@ -90,6 +90,13 @@ class WellMixed(CountModel):
         """`path` has the state at each time of the grid."""
         return self.counting.means(self.shown @ path[:, : self.shown.shape[1]].T, values)
 
+    def states_along(self, path: Floats) -> Floats:
+        """For each of its times, the count of each compartment and then each signal."""
+        members = np.eye(len(self.problem.model.names))[self._stages.compartment]
+        return np.c_[
+            path[:, : len(members)] @ members, path[:, : self.shown.shape[1]] @ self.shown.T
+        ]
+
     def rt(self, values: Floats, walk: Walk = NO_WALK) -> Floats:
         return self.rt_along(self._path(values, walk), values, walk)
 

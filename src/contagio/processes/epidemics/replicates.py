@@ -133,6 +133,7 @@ def run_replicates(
     replicates: range,
     threads: int,
     measures: list[Measure],
+    own_runner: Callable[[Engine, list[Recorder]], Runner] | None = None,
 ) -> Batch:
     engine = prepare(simulation, network, stream)
     setup, nodes = engine.setup, network.node_count
@@ -171,6 +172,8 @@ def run_replicates(
             simulation.record or simulation.count_by or simulation.window or measures
         ),
     )
+    if own_runner:
+        new_runner, at_once = lambda: own_runner(engine, new_recorders()), 1
     batch = run_on_threads(new_runner, replicates, threads, at_once)
     if simulation.interventions and not engine.ruled:
         batch |= planned_measures(simulation, engine.placement, replicates)

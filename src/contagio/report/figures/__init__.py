@@ -15,6 +15,7 @@ from contagio.report.figures.pairs import Pairs
 from contagio.report.figures.plugin import as_figure
 from contagio.report.figures.policies import InForce, Rt
 from contagio.report.figures.predictions import Predictions
+from contagio.report.figures.projection import Projected
 from contagio.report.figures.ranking import Ranking
 from contagio.report.figures.scatter import Scatter
 from contagio.report.figures.sensitivity import Indices
@@ -33,6 +34,7 @@ _BUILT_IN: dict[str, type[Figure]] = {
     "network": Drawing,
     "outbreak_sizes": OutbreakSizes,
     "pairs": Pairs,
+    "projection": Projected,
     "ranking": Ranking,
     "rt": Rt,
     "scatter": Scatter,

@@ -25,7 +25,7 @@ def simulation_figures(
         own = process.figures(name, summary)
         figures |= {end: keys for end, keys in own.items() if end not in figures}
     along, others = main_sweep(summary)
-    leading: Figures = {}
+    leading: Figures = {end: figures[end] for end in ["projection"] if end in figures}
     if baseline and along and (column := headline(summary, "_difference")):
         # Over a fit's draws, the findings speak of the pairs whose baseline takes off.
         shown = [f"major_{column}_difference", f"{column}_difference"]
@@ -38,7 +38,7 @@ def simulation_figures(
             "y_label": f"Change in {phrase(column)} from {describe_labels(baseline)}",
         }
     elif along and along != "scenario":
-        leading = {end: figures[end] for end in ("prevalence", "sweep") if end in figures}
+        leading |= {end: figures[end] for end in ("prevalence", "sweep") if end in figures}
     return leading | figures
 
 

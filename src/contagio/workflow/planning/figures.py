@@ -29,7 +29,7 @@ from contagio.workflow.planning.figure_parameters import points_behind
 from contagio.workflow.planning.figure_settings import presentation_of, published_on
 from contagio.workflow.planning.networks import all_networks
 from contagio.workflow.planning.planned_network import graph_tool_version
-from contagio.workflow.study.entries import is_calibration
+from contagio.workflow.study.entries import is_by_likelihood, is_calibration
 
 _MOST_NODES_DRAWN_UNASKED = 500
 # By name: each figure's kind, and its keys.
@@ -58,7 +58,8 @@ def _defaults(context: Context) -> Figures:
         return sorted(
             name
             for name, entry in entries
-            if entry.get("simulation") == simulation and not is_calibration(entry)
+            if (None if is_by_likelihood(entry) else entry.get("simulation")) == simulation
+            and not is_calibration(entry)
         )
 
     for name in sorted(name for name, each in study.analyses.items() if each.steps[-1].ladder):

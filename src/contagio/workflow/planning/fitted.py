@@ -36,6 +36,18 @@ class Fitted(NamedTuple):
     """The fit lacks its data."""
     draws: int | None = None
     typical: FittedValues | None = None
+    start: float | str | None = None
+
+
+def chosen_fit(context: Context, given: str | FromFit) -> tuple[FromFit, FitPoint]:
+    fit = FromFit.parse({"from": given}) if isinstance(given, str) else given
+    points = context.planned("fits", fit.fit, "fitted").points
+    with under("fitted"):
+        planned: FitPoint = only_point(points, fit.where, "from")
+    if fit.start is not None and not planned.address:
+        # Absent counts have no dates to look it up in.
+        fit = fit.model_copy(update={"start": 0})
+    return fit, planned
 
 
 def with_typical_values(
@@ -44,10 +56,7 @@ def with_typical_values(
     """What the point's sweep or scenario sets stays as it is."""
     if given is None:
         return point, Fitted({}, {})
-    fit = FromFit.parse({"from": given}) if isinstance(given, str) else given
-    points = context.planned("fits", fit.fit, "fitted").points
-    with under("fitted"):
-        planned: FitPoint = only_point(points, fit.where, "from")
+    fit, planned = chosen_fit(context, given)
     names = {
         name.removeprefix(OF_NETWORK): name
         for name in planned.typical.best
@@ -62,8 +71,11 @@ def with_typical_values(
         keys = changed(
             point.keys, {k: planned.typical.best[name] for k, name in names.items()}, known
         )
-    fitted = Fitted({}, {}, not planned.address, fit.draws, planned.typical)
+    fitted = Fitted({}, {}, not planned.address, fit.draws, planned.typical, fit.start)
     # A simulation needs its fit even if it takes no value, for the unit of its rates.
     if planned.address and (names or not network):
-        fitted = fitted._replace(parameters={"fitted": names}, inputs={"fit": planned.address})
+        start = {} if fit.start is None else {"start": fit.start}
+        fitted = fitted._replace(
+            parameters={"fitted": names} | start, inputs={"fit": planned.address}
+        )
     return replace(point, keys=keys), fitted

@@ -16,7 +16,10 @@ def _playable(context: Context, name: str) -> list[PlannedSimulation]:
     return [
         point
         for point in points
-        if first and isinstance(point.simulation, Compartments) and not point.simulation.only
+        if first
+        and point.fitted.start is None
+        and isinstance(point.simulation, Compartments)
+        and not point.simulation.only
     ]
 
 
@@ -26,7 +29,9 @@ def plan_playback(context: Context) -> tuple[str, dict[str, Any]] | None:
     if isinstance(study.playback, str):
         names = [study.playback]
         if not _playable(context, study.playback):
-            raise InputError("should be a compartment model, without after or only", "playback")
+            raise InputError(
+                "should be a compartment model, without after, only or a fitted start", "playback"
+            )
     else:
         names = sorted(study.simulations) * (study.playback is None and study.default_figures)
     points = [(name, each) for name in names for each in _playable(context, name) if each.address]

@@ -23,14 +23,16 @@ from contagio.entries.simulation import (
     points_of,
     with_final_states,
 )
+from contagio.inference.projection.inheritance import with_keys_of_fit
+from contagio.inference.projection.process import Projection
 from contagio.models.fitted import DRAW, set_by_point, warn_of_other_keys, warn_of_restated
 from contagio.networks.network import Network
-from contagio.processes.fitted import draws_to_run
+from contagio.processes.fitted import draws_asked, draws_to_run
 from contagio.processes.process import Process
 from contagio.processes.registry import parse_process
 from contagio.processes.simulation import first_start, later_start, start_column
 from contagio.workflow.planning.context import Context, PlannedPoint, labels_of
-from contagio.workflow.planning.fitted import Fitted, with_typical_values
+from contagio.workflow.planning.fitted import Fitted, chosen_fit, with_typical_values
 from contagio.workflow.planning.inputs import named_file, refuse_swept_files
 from contagio.workflow.planning.networks import chosen_networks
 from contagio.workflow.planning.planned_network import PlannedNetwork, seed_of
@@ -58,10 +60,16 @@ class PlannedSimulation(PlannedPoint):
 
 def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
     entry, rest = split_entry(SimulationEntry, context.study.simulations[name])
+    fit, source = chosen_fit(context, entry.fitted) if entry.fitted else (None, None)
+    if fit and source and fit.start is not None:
+        rest = with_keys_of_fit(rest, source.typical, fit.start, entry.scenarios.values())
     points, known = points_of(entry, rest)
     starts: list[tuple[PlannedNetwork, PlannedSimulation | None]]
     if entry.after:
         earlier = on_networks(context, entry.after, entry.networks, "after")
+        if any(each.fitted.start is not None for each in earlier):
+            problem = "cannot follow a simulation with start under fitted; let that one run on"
+            raise InputError(f"{problem}, with later interventions", "after")
         starts = [(each.network, each) for each in earlier]
     else:
         starts = [(network, None) for network in chosen_networks(context, entry.networks)]
@@ -86,7 +94,9 @@ def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
     for case in cases_of(entry, points, parsed, inherited):
         (network, before), point = starts[case.start], points[case.point]
         own = fitted[case.point], written[case.point]
-        planned.append(_plan_point(context, entry, case, network, before, followed, *own))
+        with point.placing_errors():
+            shown = _as_shown(case.processes[0], own[0])
+        planned.append(_plan_point(context, entry, case, network, before, followed, *own, shown))
         # A plain number, such as a rate, seldom decides whether a network will do.
         shapes = {k: None if type(v) is float else v for k, v in point.keys.items()}
         demands = json.dumps([id(network), id(before), shapes])
@@ -98,9 +108,16 @@ def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
             checked.add(demands)
             # A rehearsal depends on what is stored, and the run itself will warn.
             with point.placing_errors(), collecting_warnings():
-                _check_on(case.processes[0], network, before)
+                _check_on(shown, network, before)
     context.gather(name, planned, entry.baseline_labels())
     return planned
+
+
+def _as_shown(process: Process, fitted: Fitted) -> Process:
+    """A projection has the tables of the whole epidemic, with the fit's interventions."""
+    if fitted.start is None or not fitted.typical:
+        return process
+    return Projection.over_draws(process.dump(), fitted.typical, {}, None, fitted.start)(None)
 
 
 def on_networks(
@@ -175,6 +192,7 @@ def _plan_point(
     followed: bool,
     fitted: Fitted,
     written: dict[str, Any],
+    shown: Process,
 ) -> PlannedSimulation:
     simulation, several = case.processes[0], len(network.addresses) > 1
     columns = ["network_replicate"] if several else []
@@ -186,7 +204,8 @@ def _plan_point(
         columns = [*before.origin_columns, start_column(before.origin_columns)]
         starts = [(address, [batch], {}, runs) for batch, address, runs in before.batches]
     earlier_draws = before.draws if before else None
-    draw_count = draws_to_run(fitted.draws, earlier_draws, is_fitted=bool(entry.fitted))
+    wanted = draws_asked(fitted.draws, fitted.start, is_after=bool(before))
+    draw_count = draws_to_run(wanted, earlier_draws, is_fitted=bool(entry.fitted))
     own_draws = 0 if before else draw_count
     columns = [*columns, *([DRAW] if own_draws else [])]
     keys = _per_run(simulation.for_runs())
@@ -218,7 +237,7 @@ def _plan_point(
                 {"network": address, "earlier": earlier, **fitted.inputs},
                 seconds=0.02 * len(draws) + seconds * runs,
                 megabytes=network.megabytes + megabytes + kept * len(part),
-                processes=[type(simulation)],
+                processes=[type(shown)],
                 origin=context.origin(),
             )
             batches.append((batch, address, runs))
@@ -241,13 +260,13 @@ def _plan_point(
             megabytes=2 * kept * runs,
             origin=context.origin(),
         )
-    parts = simulation.schemas(columns)
+    parts = shown.schemas(columns)
     return PlannedSimulation(
         case.labels,
         outcome,
         parts,
         network,
-        simulation,
+        shown,
         seed,
         columns,
         draw_count,

@@ -13,6 +13,7 @@ from contagio.report.warnings import Place
 from contagio.workflow.bundled import Config
 from contagio.workflow.planning.context import Context
 from contagio.workflow.planning.figures import plan_figures
+from contagio.workflow.planning.network_fit import plan_fit_by_likelihood
 from contagio.workflow.planning.networks import (
     plan_exports,
     plan_network,
@@ -28,7 +29,7 @@ from contagio.workflow.planning.topology import plan_topology
 from contagio.workflow.planning.trials import plan_calibration, plan_sensitivity
 from contagio.workflow.store import Store
 from contagio.workflow.study.document import Document, load_document
-from contagio.workflow.study.entries import TABLE_SECTIONS, Study, is_calibration
+from contagio.workflow.study.entries import TABLE_SECTIONS, Study, is_by_likelihood, is_calibration
 
 
 def _earlier_analyses(analyses: dict[str, Analysis], name: str) -> dict[str, Analysis]:
@@ -62,6 +63,8 @@ def _plan_analysis(context: Context, name: str) -> None:
 
 
 def _plan_fit(context: Context, name: str) -> Any:
+    if is_by_likelihood(context.study.fits[name]):
+        return plan_fit_by_likelihood(context, name)
     return (plan_calibration if is_calibration(context.study.fits[name]) else plan_fit)(
         context, name
     )

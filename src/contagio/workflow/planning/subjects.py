@@ -16,6 +16,7 @@ from contagio.entries.subjects.simulation import Simulation, without_replicates
 from contagio.entries.subjects.subject import Changes, Cost, Size, Subject
 from contagio.entries.tables import only_point
 from contagio.models.fitted import RATE, FittedValues
+from contagio.processes.fitted import NOT_TRIED
 from contagio.theory.r0_parameter import R0
 from contagio.workflow.planning.context import Context
 from contagio.workflow.planning.planned_network import PlannedNetwork, seed_of
@@ -85,6 +86,8 @@ def _simulation(
     context: Context, point: PlannedSimulation, seed: int, *, generates: bool
 ) -> Simulation:
     network, fitted, earlier = point.network, point.fitted, None
+    if fitted.start is not None:
+        raise InputError(NOT_TRIED, "simulation")
     if point.before:
         earlier = _simulation(context, point.before, seed, generates=False)
         earlier.keys = with_final_states(earlier.keys)

@@ -218,6 +218,7 @@ def _plan_point(
         theory.closure.check_population(kind, populate(statistics, theory.epidemic, 0))
     parts = _schemas(theory, bool(entry.simulation), search, asked)
     typical = search.typical_values(theory) if search else FittedValues({}, {})
+    typical = typical._replace(past=asked.past(kind)) if asked else typical
     known = {k: v for k, v in typical.fitted_with.items() if k not in (cells or {})}
     point = FitPoint(labels, None, parts, typical._replace(fitted_with=known), [])
     networks = case.network.addresses if case.network else []

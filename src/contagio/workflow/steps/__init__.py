@@ -18,6 +18,7 @@ class Step(NamedTuple):
 _OF_ENTRIES = {
     "trials": "contagio.entries.calibration_tasks",
     "calibration": "contagio.entries.calibration_tasks",
+    **dict.fromkeys(["filters", "network_origin", "network_fit"], "contagio.entries.network_fit"),
     "sensitivity_trials": "contagio.entries.sensitivity",
     "sensitivity": "contagio.entries.sensitivity",
 }
@@ -40,7 +41,10 @@ STEPS = {
         "mean_field": "solve_mean_field",
         "chain": "sample_posterior",
         "origin": "sample_posterior",
+        "filters": "sample_posterior",
+        "network_origin": "sample_posterior",
         "fit": "fit_closure",
+        "network_fit": "fit_closure",
         "trials": "try_samples",
         "sensitivity_trials": "try_samples",
         "calibration": "summarise_trials",

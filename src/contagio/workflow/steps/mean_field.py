@@ -1,14 +1,14 @@
 """One closure at one point."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
 from contagio.base.cautions import warn
 from contagio.base.errors import InputError
-from contagio.base.table import SUMMARY, Table
+from contagio.entries.solutions import solution_tables
 from contagio.inference.simulated import Outbreaks, closure_errors
 from contagio.inference.troubles import NoResult, no_result
 from contagio.theory.integration import SolverError
@@ -41,13 +41,6 @@ def load_outbreaks(work: Work) -> Outbreaks:
     return Outbreaks(stored["times"], stored["infected"], stored.get("clusters"), **scalars)
 
 
-def with_dates_as_text(frame: pd.DataFrame, keys: Sequence[str] = ()) -> Table:
-    dates = frame.select_dtypes("datetime")
-    return Table(
-        frame.assign(**{str(name): dates[name].astype(str) for name in dates}), tuple(keys)
-    )
-
-
 def solve_and_save(work: Work, solve: Callable[[Problem], Solution]) -> Solution:
     """A failure gives a row with its status and gaps, so that the rest of the study goes on."""
     try:
@@ -61,12 +54,7 @@ def solve_and_save(work: Work, solve: Callable[[Problem], Solution]) -> Solution
         solution = solve(problem)
     except (SolverError, NoResult) as reason:
         solution = Solution(pd.DataFrame(), no_result(reason, is_fit="search" in work.parameters))
-    tables = {}
-    for part, (keys, columns) in work.parameters["columns"].items():
-        rows = [solution.summary] if part == SUMMARY else getattr(solution, part)
-        frame = pd.DataFrame(rows).reindex(columns=columns)
-        tables[part] = with_dates_as_text(frame, keys)
-    work.made.update(tables)
+    work.made.update(solution_tables(solution, work.parameters["columns"]))
     return solution
 
 

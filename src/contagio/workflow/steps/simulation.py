@@ -1,8 +1,10 @@
 """A range of replicates on one network, or from each final state of an earlier range."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
+from functools import cache, partial
 from itertools import groupby
+from pkgutil import resolve_name
 from typing import Any
 
 from contagio.base.batches import Batch
@@ -18,26 +20,37 @@ from contagio.processes.simulation import first_start, later_starts, run_from
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.fitted import load_values
 
+# Loaded by name, as models are, so that no other simulation is keyed by the code of fits.
+_PROJECTION = "contagio.inference.projection.process:Projection"
+
 
 def load_batches(runs: Artefact) -> list[tuple[Origin, Batch]]:
     return [(dict(origin), runs[str(at)]) for at, origin in enumerate(runs["origins"])]
 
 
-def process_of(work: Work, network: Network, draw: int | None = None) -> Process:
+def _by_draw(work: Work, network: Network) -> Callable[[int | None], Process]:
     keys, names = work.parameters["simulation"], work.parameters.get("fitted")
     if names is None:
-        return parse_process(keys)
-    return fitted_process(keys, load_values(work), names, draw, network)
+        return lambda _: parse_process(keys)
+    if "start" not in work.parameters:
+        return partial(fitted_process, keys, load_values(work), names, network=network)
+    given = keys, load_values(work), names, network, work.parameters["start"]
+    at: Callable[[int | None], Process] = resolve_name(_PROJECTION).over_draws(*given)
+    return at
+
+
+def process_of(work: Work, network: Network, draw: int | None = None) -> Process:
+    return _by_draw(work, network)(draw)
 
 
 def _starts(work: Work, network: Network) -> Iterator[tuple[Process, Iterable[Any]]]:
     """Each set of values, with the origins and networks that it runs from."""
-    given = work.parameters
+    given, by_draw = work.parameters, cache(partial(_by_draw, work, network))
 
     def at(draw: int | None) -> Process:
         # The outcome warns of fitted values. From here, that would reach later simulations too.
         with collecting_warnings() if "fitted" in given else nullcontext():
-            return process_of(work, network, draw)
+            return by_draw()(draw)
 
     if given["after"]:
         earlier = parse_process(given["after"])

@@ -159,8 +159,13 @@ class FitEntry(MeanFieldEntry):
         return self
 
 
+def is_by_likelihood(fit: Mapping[str, Any]) -> bool:
+    return fit.get("method") == "likelihood"
+
+
 def is_calibration(fit: Mapping[str, Any]) -> bool:
-    return bool({"method", "samples"} & set(fit))
+    """Whether it has the tables of one. A fit by likelihood has those of a posterior."""
+    return bool({"method", "samples"} & set(fit)) and not is_by_likelihood(fit)
 
 
 class Cell(Options):

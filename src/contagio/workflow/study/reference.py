@@ -15,6 +15,7 @@ from contagio.base.distributions import Distribution
 from contagio.base.options import Options
 from contagio.base.scales import SCALES
 from contagio.entries.calibration import CalibrationEntry
+from contagio.entries.network_fit import NetworkFitEntry
 from contagio.entries.sensitivity import SensitivityEntry
 from contagio.entries.simulation import FromFit, SimulationEntry
 from contagio.entries.variation import Range
@@ -149,6 +150,7 @@ SECTIONS: dict[str, dict[str, Any]] = {
     "calibrations": {
         "Under fits": CalibrationEntry,
         "The search": Calibration,
+        "With method: likelihood": NetworkFitEntry,
         "A prior": Prior,
         "A constraint": Constraint,
         "The comparison": Scoring,
@@ -322,6 +324,7 @@ def study_schema() -> dict[str, Any]:
         "fits": [
             with_cells(entry(*CLOSURES.built_in.values(), Epidemic, FitKeys, FitEntry, Search)),
             entry(Calibration, CalibrationEntry, Scoring, SheetOptions),
+            entry(FitKeys, NetworkFitEntry, Search),
         ],
         "sensitivity": [entry(Sensitivity, SensitivityEntry)],
         "figures": [

@@ -1,0 +1,1 @@
+"""Fitting the simulation itself to counts, by a particle filter on its network."""

@@ -1,0 +1,57 @@
+"""One chain's share of one round: a particle filter at each of its points."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from contagio.base.arrays import Array, Floats
+from contagio.base.streams import stream
+from contagio.inference.network.filter import Path, run_filter
+from contagio.inference.network.importance import Round, stages_of
+from contagio.inference.network.model import NetworkModel
+
+# The arrays of a `Round` and of its `Path`s, with a row for each point, and `is_whole`.
+Tried = dict[str, Array]
+# So far below the best log likelihood, a point has no weight.
+_HOPELESS = 60
+
+
+def joined(parts: Sequence[Tried]) -> Tried:
+    return {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
+
+
+def round_of(tried: Tried) -> Round:
+    return Round(*(tried[name] for name in Round._fields))
+
+
+def values_at(model: NetworkModel, point: Floats) -> Floats:
+    from scipy.special import ndtr
+
+    return model.unknowns.quantiles(ndtr(point.clip(-7, 7)))
+
+
+def try_points(model: NetworkModel, earlier: Sequence[Tried], chain: int) -> Tried | None:
+    """`earlier` has each round so far. It gives None if those are enough."""
+    size, rng = len(model.unknowns.priors), stream(model.seed, "round", len(earlier), chain)
+    stage = stages_of(list(map(round_of, earlier)), size, model.asked.inference)[-1]
+    if not stage.count:
+        return None
+    whole = [value for each in earlier for value in each["log_likelihoods"][each["is_whole"]]]
+    floor = -math.inf if stage.is_kept else -100.0 - 20 * model.asked.observed.count
+    if whole:
+        floor = max(whole) - _HOPELESS - (0 if stage.is_kept else abs(max(whole)))
+    points = stage.proposal.draw(rng, stage.count)
+    found = [
+        run_filter(model, values_at(model, each), stage.particles, rng, floor)
+        for each in [*points, *[stage.proposal.centre] * 3]
+    ]
+    logs = np.array([each[0] for each in found])
+    nothing = np.zeros(len(model.pauses))
+    paths = [path or Path(nothing.astype(np.int64), nothing, nothing, 0) for _, path in found[:-3]]
+    noise = np.var(logs[-3:], ddof=1, keepdims=True) if logs[-1] > -math.inf else np.zeros(1)
+    return (
+        Round(points, logs[:-3], np.full(len(points), chain), noise)._asdict()
+        | dict(zip(Path._fields, map(np.array, zip(*paths, strict=True)), strict=True))
+        | {"is_whole": np.array([path is not None for _, path in found[:-3]])}
+    )

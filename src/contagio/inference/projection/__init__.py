@@ -1,0 +1,1 @@
+"""Simulations that go on from the state that a fit has found."""

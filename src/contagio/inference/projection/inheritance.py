@@ -1,0 +1,41 @@
+"""A projection takes from its fit the keys that it leaves out."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from contagio.base.cautions import warn
+from contagio.inference.projection.past import Past
+from contagio.models.calendar import dates_at
+from contagio.models.epidemic import Epidemic
+from contagio.models.fitted import FittedValues
+from contagio.models.parameters import overlay
+
+_LIST = "interventions"
+
+
+def with_keys_of_fit(
+    keys: Mapping[str, Any],
+    fit: FittedValues,
+    start: Any,
+    scenarios: Iterable[Mapping[str, Any] | None],
+) -> dict[str, Any]:
+    """`scenarios` are the changes that each makes."""
+    calendar, aliases = Past(fit, start).asked.observed.calendar, Epidemic.all_aliases()
+    taken = {aliases.get(key, key) for key in keys} | {"until"}
+    changes = [each or {} for each in scenarios]
+    # Beside a scenario with a list of its own, one without a list reads as having none.
+    if _LIST not in keys and any(each.get(_LIST) for each in changes):
+        taken.add(_LIST)
+        if fit.fitted_with.get(_LIST) and not all(_LIST in each for each in changes):
+            warn(
+                "The simulation lifts the fit's interventions in the scenarios that list none. To "
+                "keep them there, list them. If this is meant, write `interventions: []`."
+            )
+    fitted = {k: v for k, v in fit.fitted_with.items() if aliases.get(k, k) not in taken}
+    days = calendar.days
+    if days is not None and not days[0] % 1 and np.isclose(np.ptp(days), calendar.times[-1]):
+        fitted.setdefault("start_date", dates_at("1970-01-01", days[:1])[0])
+    own = {**fit.fitted_with.get("parameters", {}), **(keys.get("parameters") or {})}
+    return overlay(fitted, dict(keys)) | ({"parameters": own} if own else {})
