@@ -114,9 +114,9 @@ def test_importance_sampling_finds_a_narrow_posterior_through_noise(size):
     centre = np.linspace(-1, 1, size)
     while (
         len(rounds) < importance.ROUNDS
-        and (stage := (stages := importance.stages_of(rounds, size, inference))[-1]).count
+        and (stage := (stages := importance.stages_of(rounds, size, inference))[-1]).points_each
     ):
-        points, variance = stage.proposal.draw(rng, 4 * stage.count), 60 / stage.particles
+        points, variance = stage.proposal.draw(rng, 4 * stage.points_each), 60 / stage.particles
         logs = -np.square((points - centre) / 0.05).sum(axis=1) / 2
         logs += rng.normal(-variance / 2, variance**0.5, len(points))
         rounds.append(

@@ -30,6 +30,8 @@ FEATURES = {
         "infectious_period": GAMMA,
         "latent_period": {"distribution": "fixed", "mean": 1.5},
     },
+    "timed": {"temporal": True, "loop": True, "transmission_rate": 0.5},
+    "groups": {"mixing_groups": ["home", "work"], "susceptibility": GAMMA | {"mean": 1.5}},
     "steps": {"time_step": 0.5, "infectious_period": GAMMA},
     "profile": {"infectiousness_profile": {0: 0.2, 3: 2, 6: 0.5}},
     "traits": {"infectiousness": GAMMA | {"mean": 1}, "susceptibility": GAMMA | {"mean": 1}},
@@ -75,29 +77,47 @@ FEATURES = {
 }
 
 
+def network_for(feature):
+    rng, nodes = np.random.default_rng(0), np.arange(1000)
+    links = pd.DataFrame(
+        rng.permuted(np.tile(nodes, (2, 6)), axis=1).T, columns=["source", "target"]
+    )
+    links = links.query("source != target")
+    if feature == "timed":
+        return contagio.Network.from_pandas(links.assign(time=rng.integers(5, size=len(links))))
+    if feature == "groups":
+        places = pd.DataFrame({"node": nodes, "home": nodes // 4, "work": nodes % 50})
+        return contagio.Network.from_pandas(links, places)
+    return town()
+
+
 def keys_with(feature):
-    keys = {"transmission_rate": 0.09, "initial_infected": 15, "until": 13} | FEATURES[feature]
+    keys = {
+        "model": "SEIR",
+        "transmission_rate": 0.09,
+        "initial_infected": 15,
+        "until": 13,
+    } | FEATURES[feature]
     periods = {"recovery_rate": "infectious_period", "incubation_rate": "latent_period"}
     return {rate: DISEASE[rate] for rate, period in periods.items() if period not in keys} | keys
 
 
 @pytest.mark.parametrize("feature", FEATURES)
 def test_pauses_and_copies_change_no_distribution_and_a_script_repeats_a_particle(feature):
+    network = network_for(feature)
     epidemic, rng, count = (
-        Paused.parse({"model": "SEIR"} | keys_with(feature)),
+        Paused.parse(keys_with(feature)),
         np.random.default_rng(1),
         1500,
     )
-    engine, signals = prepare(epidemic, town(), (0, 0)), [Signal(False, (1,)), Signal(False, (2,))]
-    gauges = epidemic.gauges(engine, signals, epidemic.members(town(), signals))
+    engine, signals = prepare(epidemic, network, (0, 0)), [Signal(False, (1,)), Signal(False, (2,))]
+    gauges = epidemic.gauges(engine, signals, epidemic.members(network, signals))
     grid, keys = epidemic.in_steps(np.arange(13.0)), rng.integers(2**52, size=(13, count))
     particles, lineage = Particles(engine, gauges, grid, count), []
     for at in range(13):
         lineage.append(rng.permutation(count) if at else np.arange(count))
         particles.go_on(at, at, lineage[-1], keys[at], np.ones(count))
-    plain = contagio.simulate(
-        town(), "SEIR", replicates=count, **keys_with(feature) | {"until": 12}
-    ).runs
+    plain = contagio.simulate(network, replicates=count, **keys_with(feature) | {"until": 12}).runs
     for own, column in zip(
         particles.signals[-1, [0, 1, INFECTIONS]], ["final_E", "final_I", "infections"], strict=True
     ):
@@ -252,7 +272,8 @@ def test_a_projection_is_not_tried_as_if_it_began_at_time_0():
 
 STUDY = """
 networks:
-  town: {generator: population, nodes: 600, ages: {0-19: 0.3, 20-99: 0.7}, layers: {all: {mean_degree: 8}}}
+  town: {generator: population, nodes: 600, ages: {0-19: 0.3, 20-99: 0.7},
+         layers: {all: {mean_degree: 8}}}
 simulations:
   outbreak: {model: SIR, transmission_rate: 1, recovery_rate: 0.25, initial_infected: 8,
              start_date: 2025-03-01, count_by: age, count_bands: [0, 20]}
@@ -265,10 +286,12 @@ fits:
   cases:
     method: likelihood
     simulation: outbreak
-    data: {date: [2025-03-03, 2025-03-05, 2025-03-07, 2025-03-09], young: [1, 3, 2, 5], old: [3, 4, 8, 9]}
+    data: {date: [2025-03-03, 2025-03-05, 2025-03-07, 2025-03-09],
+           young: [1, 3, 2, 5], old: [3, 4, 8, 9]}
     likelihood: poisson
     observations:
-      young: {column: young, entering: I, group: 0-19, delay: {distribution: gamma, mean: 1, sd: 0.5}}
+      young: {column: young, entering: I, group: 0-19,
+              delay: {distribution: gamma, mean: 1, sd: 0.5}}
       old: {column: old, entering: I, group: 20+}
     parameters: {r0: [0.5, 4]}
     forecast: 2

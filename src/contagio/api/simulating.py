@@ -45,8 +45,8 @@ def simulate(
             `replicates` new ones.
         fitted: The result of `fit` or `calibrate`, whose best values replace those given here. With
             `{"from": result, "draws": 100}`, the runs also carry the uncertainty of those values.
-            After such runs, each run keeps its draw. With `"start": "last_count"` too, or an earlier
-            time or date, each draw goes on from its own state then.
+            After such runs, each run keeps its draw. With `"start": "last_count"` too, or an
+            earlier time or date, each draw goes on from its own state then.
         sweep: Values to try for some keys, in all combinations, as in
             `{"transmissibility": [0.1, 0.2]}`. Dots reach inside a key, as in `immune.fraction`.
         scenarios: Named sets of changes to the keys, as in

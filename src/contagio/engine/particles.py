@@ -157,11 +157,9 @@ class Particles(EngineRunner):
         cursor, values = np.zeros(1, _CURSOR), np.zeros(self.signals.shape[1])
         while cursor["particle"][0] < len(parents):
             self._make_room()
-            _advance(
-                *(rules.shared.rules, rules.rates, rules.ledger, rules.links, rules.routes),
-                *(self.setup, self.work, self.queue, self.changes, self.gauges, self._parts),
-                *(self._before, self._after, leg, self.signals, values, cursor),
-            )
+            loop = rules.shared.rules, rules.rates, rules.ledger, rules.links, rules.routes
+            runs = self.setup, self.work, self.queue, self.changes, self.gauges, self._parts
+            _advance(*(*loop, *runs, self._before, self._after, leg, self.signals, values, cursor))
             if cursor["running"][0] and rules.status["interrupt"] == PAUSED:
                 pool = self._after.pool
                 self._after = self._after._replace(pool=enlarged(pool, 2 * len(pool)))

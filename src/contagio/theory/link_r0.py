@@ -1,4 +1,4 @@
-"""R0 of a simulation: the cases that an early case causes, by the links of the node that it reaches.
+"""R0 of a simulation: the cases that an early case causes, on the network's own links.
 
 It knows degrees, layers and weights, and takes no account of clustering.
 """

@@ -39,9 +39,9 @@ RULE_SETTINGS = record(
 VISIT = record(f8="leaves entered infected_at", i4="epoch version redraws laps lives", u4="step")
 MOVE = record(i4="node source", u1="new cause")
 # Moves next_move:released are due; those up to `requested` wait for the end of the step.
-# `last_live` is the time of the last move into or out of a live compartment. A run that pauses draws
-# nothing beyond `horizon`. It last went on at `resumed`, with a `factor` on transmission, and since
-# then `replicate` plus `shift` names its draws.
+# `last_live` is the time of the last move into or out of a live compartment. A run that pauses
+# draws nothing beyond `horizon`. It last went on at `resumed`, with a `factor` on transmission, and
+# since then `replicate` plus `shift` names its draws.
 STATUS = record(
     f8="now moment last_live last_action horizon next_pause resumed factor",
     i8="run replicate shift setting burst interrupt next_move released requested redraws restarts "

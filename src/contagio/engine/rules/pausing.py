@@ -1,7 +1,7 @@
 """Stopping a run at a given time, putting it away, and going on with other random numbers.
 
-Such a run draws nothing beyond its next pause. So what it has put away holds no event of a node's or
-a link's, and each copy of it has a future of its own. When it goes on, all waits are drawn anew:
+Such a run draws nothing beyond its next pause. So it puts away no event of a node's or a link's,
+and each copy of it has a future of its own. When it goes on, all waits are drawn anew:
 exponential ones have no memory, and other durations are drawn given the time already spent.
 """
 
@@ -131,7 +131,7 @@ def go_on(
 ) -> None:
     """After `bring_back`, up to the next pause or for good, with this factor on transmission.
 
-    The replicate's number goes on naming what lasts, such as the nodes' traits. `key` names the rest.
+    The replicate's number still names what lasts, such as traits. `key` names all else.
     """
     status, progress, none = ledger.status[0], work.progress[0], int64(NOBODY)
     status.shift = progress.shift = key - progress.replicate
@@ -153,7 +153,7 @@ def go_on(
 
 @tight_kernel
 def retire(ledger: Ledger, queue: Queue, row: int) -> None:
-    """Ends an intervention for good. What it has set off already, such as a test, takes its course."""
+    """Ends an intervention for good. What it has set off, such as a test, takes its course."""
     own, none = ledger.rules[row], int64(NOBODY)
     own.phase, own.effects, own.due = OVER, 0, 0
     own.period += 1

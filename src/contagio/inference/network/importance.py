@@ -66,8 +66,8 @@ class Stage(NamedTuple):
     """What a round is to do."""
 
     proposal: Proposal
-    count: int
-    """Of points, in each chain."""
+    points_each: int
+    """For each chain."""
     particles: int
     is_kept: bool
     """Whether the search is over, so that its points belong to the posterior."""
@@ -80,7 +80,7 @@ def effective_count(weights: Floats) -> float:
 def weights_of(stages: Sequence[Stage], rounds: Sequence[Round]) -> tuple[Floats, Floats]:
     """The points and the logs of their weights, as if all came from the proposals' mixture."""
     points = np.concatenate([each.points for each in rounds])
-    densities = [each.proposal.log_density(points) + math.log(each.count) for each in stages]
+    densities = [each.proposal.log_density(points) + math.log(each.points_each) for each in stages]
     logs = np.concatenate([each.log_likelihoods for each in rounds])
     logs = np.maximum(logs, -1e300) - np.square(points).sum(axis=1) / 2
     logs -= np.logaddexp.reduce(densities)
@@ -112,7 +112,7 @@ def noise_of(stages: Sequence[Stage], rounds: Sequence[Round]) -> float:
 
 
 def stages_of(rounds: Sequence[Round], size: int, inference: Inference) -> list[Stage]:
-    """One for each of these rounds, and then the next. Its `count` is 0 once there are enough."""
+    """One for each of these rounds, and then the next. It has no points once there are enough."""
     usual = math.ceil((40 + 16 * size) / inference.chains)
     prior = Proposal(np.zeros(size), np.eye(size), np.zeros((1, size)))
     stages = [Stage(prior, 2 * usual, inference.particles or _FEWEST_PARTICLES, False)]
@@ -139,7 +139,7 @@ def _next_stage(
     is_found = effective_count(np.exp(logs)) >= best / 2 and len(rounds) > 1
     if not (kept or is_found or len(rounds) > _LAST_TO_EXPLORE):
         return Stage(proposal, usual, particles, False)
-    tried, left = sum(each.count for each in stages if each.is_kept), ROUNDS - len(rounds)
+    tried, left = sum(each.points_each for each in stages if each.is_kept), ROUNDS - len(rounds)
     if inference.iterations:
         wanted = inference.iterations - tried
         return Stage(proposal, math.ceil(wanted / max(min(left, 4 - kept), 1)), particles, True)

@@ -1,4 +1,4 @@
-"""The simulation that a set of parameters gives, and all that can be checked before it is fitted."""
+"""The simulation that a set of parameters gives, and the checks before it is fitted."""
 
 import math
 from collections.abc import Mapping

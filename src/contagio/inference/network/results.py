@@ -25,14 +25,16 @@ from contagio.inference.projection.past import LAST_COUNT, Past, fingerprint
 from contagio.inference.projection.process import EXPECTED, Projection
 from contagio.inference.reproduction import rt_table
 from contagio.inference.troubles import NoResult, Trouble, collapsed, verdict
-from contagio.models.fitted import DRAW, RATE, FittedValues
+from contagio.models.fitted import DRAW, FittedValues
 from contagio.processes.outcome import Source
+from contagio.theory.r0_parameter import R0
 from contagio.theory.solution import Solution
 
 EVER_INFECTED = "ever_infected"
 _DRAWS = 400
-# Of the log likelihood. Beyond it, a few lucky filters carry all the weight.
-_MOST_VARIANCE = 4
+# Of the log likelihood: where the sample looks sound, and where it has not mixed. Beyond that,
+# a few lucky filters carry all the weight.
+_MOST_VARIANCE = 8, 2
 _CURVE_POINTS = 200
 
 
@@ -65,7 +67,7 @@ def _draws(
     summary = dict(zip(MIXING_COLUMNS, mixing, strict=True)) | {"particles": stages[-1].particles}
     variance = importance.noise_of(stages, rounds) / stages[-1].particles
     troubles = checks.troubles_of_mixing(summary)
-    if variance > _MOST_VARIANCE / (2 if troubles else 0.5):
+    if variance > _MOST_VARIANCE[bool(troubles)]:
         troubles = [collapsed(math.sqrt(variance), stages[-1].particles)]
     return {k: v[chosen] for k, v in pool.items() if k != "noise"}, summary, troubles
 
@@ -92,10 +94,10 @@ def _passed_on(
         return found
     edges = model.edges[model.edges < model.asked.observed.now]
     legs = np.searchsorted(model.pauses, nearest(model.counting.grid, edges), "right")
-    walks = [
-        [*random_walk.carried_on(logs[legs], len(model.edges), *own, rng).tolist(), float(own[-1])]
-        for logs, own in zip(drawn["logs"], of_walk, strict=True)
-    ]
+    walks = []
+    for logs, (sd, persistence, level) in zip(drawn["logs"], of_walk.tolist(), strict=True):
+        own = random_walk.carried_on(logs[legs], len(model.edges), sd, persistence, level, rng)
+        walks.append([*own.tolist(), level])
     best = np.median(walks, axis=0).tolist()
     return found._replace(walk={"every": every, "best": best, "draws": walks})
 
@@ -148,12 +150,9 @@ def describe_fit(model: NetworkModel, tried: Sequence[Tried]) -> Solution:
     columns |= {
         name: np.array(own) for name, own in fit.draws.items() if name in (*columns, *model.derived)
     }
-    if model.derived not in ([], [RATE]):
-        known = {
-            row: model.r0(fit.at(at))
-            for row, at in {tuple(v): at for at, v in enumerate(values)}.items()
-        }
-        columns[model.derived[0]] = np.array([known[tuple(row)] for row in values])
+    if model.derived == [R0]:
+        _, firsts, rows = np.unique(values, axis=0, return_index=True, return_inverse=True)
+        columns[R0] = np.array([model.r0(fit.at(at)) for at in firsts])[rows]
     columns |= {EVER_INFECTED: drawn[EVER_INFECTED]}
     columns |= dict(zip(random_walk.COLUMNS, of_walk.T, strict=False))
     means = np.concatenate([batch[EXPECTED] for batch in batches])

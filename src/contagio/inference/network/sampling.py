@@ -35,13 +35,13 @@ def try_points(model: NetworkModel, earlier: Sequence[Tried], chain: int) -> Tri
     """`earlier` has each round so far. It gives None if those are enough."""
     size, rng = len(model.unknowns.priors), stream(model.seed, "round", len(earlier), chain)
     stage = stages_of(list(map(round_of, earlier)), size, model.asked.inference)[-1]
-    if not stage.count:
+    if not stage.points_each:
         return None
     whole = [value for each in earlier for value in each["log_likelihoods"][each["is_whole"]]]
     floor = -math.inf if stage.is_kept else -100.0 - 20 * model.asked.observed.count
     if whole:
         floor = max(whole) - _HOPELESS - (0 if stage.is_kept else abs(max(whole)))
-    points = stage.proposal.draw(rng, stage.count)
+    points = stage.proposal.draw(rng, stage.points_each)
     found = [
         run_filter(model, values_at(model, each), stage.particles, rng, floor)
         for each in [*points, *[stage.proposal.centre] * 3]

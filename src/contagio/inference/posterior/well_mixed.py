@@ -93,9 +93,8 @@ class WellMixed(CountModel):
     def states_along(self, path: Floats) -> Floats:
         """For each of its times, the count of each compartment and then each signal."""
         members = np.eye(len(self.problem.model.names))[self._stages.compartment]
-        return np.c_[
-            path[:, : len(members)] @ members, path[:, : self.shown.shape[1]] @ self.shown.T
-        ]
+        counts, signals = path[:, : len(members)] @ members, path[:, : self.shown.shape[1]]
+        return np.hstack([counts, signals @ self.shown.T])
 
     def rt(self, values: Floats, walk: Walk = NO_WALK) -> Floats:
         return self.rt_along(self._path(values, walk), values, walk)

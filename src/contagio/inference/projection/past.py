@@ -19,8 +19,10 @@ from contagio.inference.posterior.reactions import obstacle
 from contagio.inference.preparation import Asked
 from contagio.inference.projection.dealing import dealt_moves
 from contagio.models.calendar import is_date
+from contagio.models.compartments import CompartmentModel
 from contagio.models.epidemic import Epidemic
 from contagio.models.fitted import FittedValues
+from contagio.models.signals import Signal
 from contagio.networks.network import Network
 from contagio.theory.integration import integrate
 from contagio.theory.population import as_contacts
@@ -125,7 +127,7 @@ class Past:
     def legs_before(
         self, draw: int, network: Network, seed: int
     ) -> tuple[int, list[Leg], int | None]:
-        """The run's name, its legs up to the start, and its infections by then if they are known."""
+        """The run's name, its legs up to the start, and its infections by then, if known."""
         if self.is_dealt:
             deal = partial(
                 dealt_moves, *self._states(draw, network), stream(seed, "dealing out", draw)
@@ -153,7 +155,9 @@ class Past:
     def _theory(self) -> Theory:
         return Theory.parse("homogeneous", dict(self.fit.fitted_with))
 
-    def _states(self, draw: int, network: Network) -> tuple[Any, ...]:
+    def _states(
+        self, draw: int, network: Network
+    ) -> tuple[CompartmentModel, list[Signal], Floats, Floats]:
         """The first arguments of `dealt_moves`."""
         contacts = as_contacts(network.node_count if self.fit.well_mixed else network)
         fitted = CountModel(Problem.of(self._theory, contacts, 0), *self.asked)

@@ -140,7 +140,7 @@ class Projection(Paused):
     def own_schemas(self, origins: list[str]) -> dict[str, Table]:
         observed = self._past.observed
         dates = ["date"] * (observed.calendar.days is not None)
-        keys = {OBSERVATION: [each.label for each in observed.series], "time": [np.nan]}
+        keys: Any = {OBSERVATION: [each.label for each in observed.series], "time": [np.nan]}
         predictions = Table.schema(keys, [*dates, *BAND_COLUMNS, "forecast"])
         return super().own_schemas(origins) | {"predictions": predictions}
 
