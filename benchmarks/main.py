@@ -12,6 +12,7 @@ import fastest
 import groups
 import growth
 import memory
+import network_fits
 import null_models
 import opinions
 import outcomes
@@ -40,6 +41,7 @@ GROUPS = {
     "partnerships": populations.against_starsim,
     "commuting": populations.on_new_york_flows,
     "abc": calibration.against_pyabc,
+    "filter": network_fits.fit,
     "rankings": rankings.against_simulation,
     "thresholds": thresholds.on_a_million_links,
     "nulls": null_models.on_a_million_links,

@@ -221,3 +221,18 @@ def test_the_boarding_school_file(real_data):
         763, "SIR", data=file, column="in_bed", observed="prevalence", parameters=bounds
     ).summary
     assert summary["sum_of_squares"] == pytest.approx(4121.9, abs=0.1)
+
+
+def test_chance_in_the_outbreak_is_judged_at_the_fitted_rates_and_not_between_the_bounds():
+    def interval(longest):
+        bounds = {"transmission_rate": [0, 10], "initial_infected": [0.01, 100]}
+        summary = contagio.fit(
+            *(763, "SIR"),
+            data=[3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4],
+            observed="prevalence",
+            infectious_period={"distribution": "gamma", "shape": 4, "mean": 2},
+            parameters=bounds | {"infectious_period.mean": [0.5, longest]},
+        ).summary
+        return summary["r0_low"], summary["r0_high"]
+
+    assert interval(10) == pytest.approx(interval(30), rel=1e-3)

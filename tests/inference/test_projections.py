@@ -322,3 +322,59 @@ def test_a_study_fits_by_age_backtests_and_projects_as_python_does(run):
         == pd.read_csv(folder / "tables/ahead.runs.csv").ever_infected.tolist()
     )
     assert (study.folder / "figures/ahead_projection.png").exists()
+
+
+UNDER_WAY = [
+    CLOSED | {"name": "closure"},
+    {"at": 1, "every": 1, "vaccinate": {"count": 30}, "efficacy": 0.2},
+    {"at": 2, "every": 1, "vaccinate": {"count": 10, "where": {"compartment": "S"}}, "efficacy": 0},
+    {"when": {"infected": {"above": 20}}, "once": True, "duration": 2, "scale_transmission": 0.9},
+]
+
+
+@cache
+def with_measures():
+    keys = DISEASE | {"observed": "incidence", "parameters": {"r0": [1, 3]}, "chains": 2}
+    keys |= {"data": [3, 4, 3, 5, 7, 6, 9, 9, 12, 11, 14, 15, 13, 17, 12, 10], "iterations": 20}
+    return contagio.calibrate(town(), "SEIR", method="likelihood", interventions=UNDER_WAY, **keys)
+
+
+def test_a_roll_out_that_changes_its_pace_reaches_nobody_twice():
+    scenarios = {"same": {}, "slower": {"interventions.1.vaccinate.count": 20}}
+    scenarios["faster"] = {"interventions.2.vaccinate.count": 900}
+    doses = (
+        projected(of=with_measures(), until=120, scenarios=scenarios).runs.groupby("scenario").doses
+    )
+    assert doses.min().min() > 1000
+    assert doses.max().max() <= 2000
+    assert doses.mean()["slower"] == pytest.approx(doses.mean()["same"], abs=60)
+
+
+def test_a_loosened_measure_keeps_its_time_in_force_and_outcomes_read_the_new_values():
+    key, outcomes = "interventions.0.scale_transmission", {"rate": "recovery_rate"}
+    sweep = {key: [0.3, 0.8], "recovery_rate": [0.25, 0.5]}
+    found = projected(of=with_measures(), sweep=sweep, outcomes=outcomes | {"left": key})
+    assert (found.runs.time_in_force_closure == 36).all()
+    assert len(found.periods.query("intervention == 'closure'")) == len(found.runs)
+    assert (
+        found.runs[["left", "rate"]].to_numpy().tolist() == found.runs[[*sweep]].to_numpy().tolist()
+    )
+    assert (
+        found.predictions.query("not forecast").groupby("time").predicted_high.nunique().max() == 1
+    )
+
+
+def test_a_trigger_is_not_reset_by_a_change():
+    with pytest.raises(InputError, match="with this when it cannot change"):
+        projected(of=with_measures(), sweep={"interventions.3.scale_transmission": [0.8]})
+
+
+def test_imports_can_be_stopped_at_the_start():
+    scenarios = {"none": {"import_rate": 0}, "ended": {"imports_until": TODAY}}
+    runs = projected(
+        of=fit(method="likelihood", import_rate=1),
+        transmission_rate=0,
+        scenarios={k: v | {"transmission_rate": 0} for k, v in scenarios.items()},
+        outcomes={"so_far": f"at(infections, {TODAY})"},
+    ).runs
+    assert runs.infections.tolist() == runs.so_far.tolist()

@@ -87,7 +87,7 @@ def simulate(
         from contagio.inference.projection.process import Projection
 
         keys = with_keys_of_fit(
-            keys, fit_of(fitted)[1], fitted["start"], (scenarios or {}).values()
+            keys, fit_of(fitted)[1], fitted["start"], (scenarios or {}).values(), sweep or ()
         )
         prepare = partial(prepare_simulation, projecting=Projection.over_draws)
     if not (sweep or scenarios) and (after is None or isinstance(after, Outcome)):

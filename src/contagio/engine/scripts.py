@@ -13,6 +13,7 @@ from contagio.engine.queue import with_capacity
 from contagio.engine.recorders import Recorder
 from contagio.engine.rules.layout import PAUSED
 from contagio.engine.rules.pausing import bring_back, follow, go_on, put_away, retire, room_needed
+from contagio.engine.rules.records import NONE
 from contagio.engine.runner import CHUNK, Engine, EngineRunner
 
 
@@ -25,8 +26,8 @@ class Leg(NamedTuple):
     factor: float = 1.0
     moves: Callable[[Array], Floats] | None = None
     """In place of a key: from the nodes' states, rows of a time, a node and its new compartment."""
-    retired: tuple[int, ...] = ()
-    """The interventions that end for good as it begins."""
+    retired: tuple[tuple[int, int | None], ...] = ()
+    """The interventions that end for good as it begins, each with any that takes over from it."""
     infections: int | None = None
     """How many there must have been when it begins."""
 
@@ -72,12 +73,25 @@ class ScriptedRunner(EngineRunner):
         if room:
             self.queue = with_capacity(self.queue, len(self.queue.heap) + room)
         bring_back(ledger, work, self.queue, kept)
-        for row in leg.retired:
+        for row, successor in leg.retired:
+            if successor is not None:
+                self._hand_over(row, successor)
             retire(ledger, self.queue, row)
         if moves is None:
             go_on(ledger, setup, work, self.queue, leg.key, leg.factor, leg.until)
         else:
             follow(ledger, self.queue, moves, leg.until)
+
+    def _hand_over(self, row: int, successor: int) -> None:
+        """A roll-out's successor offers no dose to those whom it has reached."""
+        assert self.rules
+        ledger, (old, new) = self.rules.ledger, self.rules.shared.rules.table[[row, successor]]
+        if min(old["line"], new["line"]) != NONE:
+            ledger.lines[new["line"]] = ledger.lines[old["line"]]
+            ledger.rules["reached"][successor] = ledger.rules["reached"][row]
+        if min(old["offers"], new["offers"]) != NONE:
+            offered, runs = ledger.notes.offered, ledger.rules["run"]
+            offered[new["offers"], offered[old["offers"]] == runs[row]] = runs[successor]
 
     def __call__(self, replicates: range, cancelled: threading.Event) -> Batch:
         batches = []

@@ -121,7 +121,7 @@ class CountModel:
         """The time of the latest infections that the counts show, on average."""
         # A step of the walk at that very time has had no effect yet.
         margin = -1e-6 if self.inference.random_walk else 1e-6
-        return self.observed.now - self.counting.lag(values) + margin
+        return self.observed.now - self.counting.lag(self.at(values).model, values) + margin
 
     def fitted_values(
         self, best: Floats, draws: Floats, scatter: Floats, walk: Walk = NO_WALK
@@ -152,5 +152,5 @@ class CountModel:
         return (more.means(values) - fewer.means(values)) / (2 * math.log(1.01))
 
     def process_covariance(self, values: Floats) -> Floats | None:
-        trajectory = integrate(self.at(values), self.observed.end)
-        return process_covariance(self.counting, trajectory, values)
+        trajectory = integrate(problem := self.at(values), self.observed.end)
+        return process_covariance(self.counting, problem.model, trajectory, values)

@@ -42,12 +42,12 @@ def _transitions(
 
 
 def process_covariance(
-    counting: ObservationModel, trajectory: Trajectory, values: Floats
+    counting: ObservationModel, model: CompartmentModel, trajectory: Trajectory, values: Floats
 ) -> Floats | None:
-    """Of the expected counts; None for a model or a length that it cannot take."""
+    """Of the expected counts, by the model at these values. None if it cannot take either."""
     from scipy.linalg import expm
 
-    model, signals, grid = counting.model, counting.signals, counting.grid
+    signals, grid = counting.signals, counting.grid
     is_unlike = model.bites() or set(model.names) - {*trajectory.names}
     if is_unlike or len(counting.observed.times) > _MOST_COUNTS or any(s.groups for s in signals):
         return None

@@ -110,7 +110,9 @@ class Reach(Options):
 class Testing(Options):
     """A test shows the compartment at the moment of its sample."""
 
-    sensitivity: Share | Annotated[dict[str, Share], Field(min_length=1)] = 1
+    sensitivity: Share | Annotated[dict[str, Share], Field(min_length=1)] = Field(
+        1, validate_default=True
+    )
     """The chance of a positive result for the infected; or for each compartment, as in
     {E: 0.2, I: 0.7}. Compartments that are not listed count as not infected."""
     specificity: Share = 1

@@ -134,7 +134,8 @@ def _rt(model: NetworkModel, batches: list[Batch], values: Floats) -> pd.DataFra
     rows = np.where(frame.notna().mean() >= 0.5, rows, np.nan)
     intervals = np.concatenate([batch["generation_intervals"] for batch in batches])
     generation = step * intervals["total"].sum() / max(intervals["count"].sum(), 1)
-    return rt_table(observed, rows, observed.now - model.counting.lag(values) - generation)
+    lag = model.counting.lag(model.epidemic(model.set_by(values)).compartment_model(), values)
+    return rt_table(observed, rows, observed.now - lag - generation)
 
 
 def describe_fit(model: NetworkModel, tried: Sequence[Tried]) -> Solution:

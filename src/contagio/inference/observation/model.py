@@ -104,9 +104,9 @@ class ObservationModel:
         seen = curves[self.observed.which[:, None], weights.positions(len(self.grid))]
         return np.asarray(np.maximum((seen * weights.band).sum(axis=1), 0) * self.factors(values))
 
-    def lag(self, values: Floats) -> float:
+    def lag(self, model: CompartmentModel, values: Floats) -> float:
         """The mean time from an infection to the first count that shows it."""
-        model, lags = self.model, np.full(len(self.model.names), math.inf)
+        lags = np.full(len(model.names), math.inf)
         for _ in model.names:
             for each in model.transitions:
                 leaving = sum(other.rate for other in model.exits(each.source))

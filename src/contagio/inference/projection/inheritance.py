@@ -15,15 +15,27 @@ from contagio.models.parameters import overlay
 _LIST = "interventions"
 
 
+def _without(keys: Any, path: list[str]) -> Any:
+    first, *rest = path
+    if isinstance(keys, list):
+        return [_without(v, rest) if rest and str(at) == first else v for at, v in enumerate(keys)]
+    if not isinstance(keys, Mapping):
+        return keys
+    return {
+        k: _without(v, rest) if k == first else v for k, v in keys.items() if rest or k != first
+    }
+
+
 def with_keys_of_fit(
     keys: Mapping[str, Any],
     fit: FittedValues,
     start: Any,
     scenarios: Iterable[Mapping[str, Any] | None],
+    swept: Iterable[str],
 ) -> dict[str, Any]:
     """`scenarios` are the changes that each makes."""
     calendar, aliases = Past(fit, start).asked.observed.calendar, Epidemic.all_aliases()
-    taken = {aliases.get(key, key) for key in keys} | {"until"}
+    taken = {aliases.get(key, key) for key in keys if key != "parameters"} | {"until"}
     changes = [each or {} for each in scenarios]
     # Beside a scenario with a list of its own, one without a list reads as having none.
     if _LIST not in keys and any(each.get(_LIST) for each in changes):
@@ -34,8 +46,10 @@ def with_keys_of_fit(
                 "keep them there, list them. If this is meant, write `interventions: []`."
             )
     fitted = {k: v for k, v in fit.fitted_with.items() if aliases.get(k, k) not in taken}
+    for name in swept:
+        fitted = _without(_without(fitted, name.split(".")), ["parameters", name])
     days = calendar.days
     if days is not None and not days[0] % 1 and np.isclose(np.ptp(days), calendar.times[-1]):
         fitted.setdefault("start_date", dates_at("1970-01-01", days[:1])[0])
-    own = {**fit.fitted_with.get("parameters", {}), **(keys.get("parameters") or {})}
+    own = {**fitted.get("parameters", {}), **(keys.get("parameters") or {})}
     return overlay(fitted, dict(keys)) | ({"parameters": own} if own else {})

@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import PrivateAttr
 
 from contagio.base import streams
+from contagio.base.arrays import Array
 from contagio.base.batches import Batch
 from contagio.base.errors import InputError
 from contagio.base.table import Table
@@ -19,7 +20,7 @@ from contagio.engine.scripts import Leg, OtherPast, Script, ScriptedRunner
 from contagio.engine.signals import SignalRecorder
 from contagio.inference.bands import BAND_COLUMNS, Predicted, band_table
 from contagio.inference.observation.series import OBSERVATION
-from contagio.inference.projection.changes import continued
+from contagio.inference.projection.changes import Schedule, continued
 from contagio.inference.projection.past import Past
 from contagio.models.fitted import FittedValues, changed
 from contagio.networks.network import Network
@@ -30,6 +31,7 @@ from contagio.processes.epidemics.paused import Paused
 from contagio.processes.epidemics.process import Compartments
 from contagio.processes.epidemics.replicates import run_replicates
 from contagio.processes.fitted import fitted_process
+from contagio.processes.formulas import Vocabulary
 from contagio.processes.outcome import Source
 from contagio.processes.process import Stream
 
@@ -40,9 +42,14 @@ _OF_LINKS = ("links", "weighted", "directed")
 
 
 class Projection(Paused):
+    """Its keys are those that hold from the start, with the fit's interventions among its own."""
+
     _past: Past = PrivateAttr()
     _draw: int | None = PrivateAttr()
-    _lifted: tuple[int, ...] = PrivateAttr()
+    _own: Compartments = PrivateAttr()
+    """As it was written."""
+    _running: Paused = PrivateAttr()
+    _schedule: Schedule = PrivateAttr()
     _groups: Paused = PrivateAttr()
     """The fitted epidemic, whose `count_by` names the groups of the counts."""
 
@@ -81,12 +88,13 @@ class Projection(Paused):
             before |= {key: value for key, value in own.dump().items() if key in _OF_LINKS}
         fitted = fitted_process(before, fit, {}, None, network)
         assert isinstance(fitted, Compartments)
-        joined, lifted = continued(fitted, own, past.start)
-        process = cls.parse(joined)
+        joined, schedule = continued(fitted, own, past.start)
+        process = cls.parse(own.dump() | {"interventions": schedule.shown})
+        process._running, process._own = Paused.parse(joined), own
         process.refuse_what_cannot_pause()
         if process.time_step and process.in_steps(np.array(past.start)) % 1:
             raise InputError("should be a whole number of steps", "fitted", "start")
-        process._past, process._draw, process._lifted = past, draw, tuple(lifted)
+        process._past, process._draw, process._schedule = past, draw, schedule
         process._groups = Paused.model_construct(**vars(fitted))
         if network is not None and not draw:
             past.check_network(network)
@@ -101,11 +109,12 @@ class Projection(Paused):
         past, draw, counting = self._past, self._draw, self._past.counting(self)
         assert draw is not None
         name, before, infections = past.legs_before(draw, network, stream[0])
+        retired = [(at, self._schedule.successors.get(at)) for at in self._schedule.lifted]
         members = self._groups.members(network, counting.signals)
 
         def script(replicate: int) -> Script:
             first, *later = past.legs_after(draw, streams.stream(*stream, "projection", replicate))
-            first = first._replace(retired=self._lifted, infections=infections)
+            first = first._replace(retired=tuple(retired), infections=infections)
             return Script(name, list(map(self._in_steps, [*before, first, *later])))
 
         def runner(engine: Engine, recorders: list[Recorder]) -> ScriptedRunner:
@@ -116,7 +125,7 @@ class Projection(Paused):
         of_fit = past.stored.get("seed", stream[0]), 0
         try:
             batch = run_replicates(
-                self, network, of_fit, replicates, threads, self.measures(), runner
+                self._running, network, of_fit, replicates, threads, self.measures(), runner
             )
         except OtherPast:
             raise InputError(
@@ -126,9 +135,36 @@ class Projection(Paused):
             ) from None
         values, scatter = past.row("values", draw), counting.distribution(past.row("scatter", draw))
         means = np.array([counting.means(each, values) for each in batch.pop("signals")])
-        rngs = (streams.stream(*stream, "reports", replicate) for replicate in replicates)
-        reported = [scatter.draw(rng, each) for rng, each in zip(rngs, means, strict=True)]
-        return batch | {EXPECTED: means, _REPORTED: np.array(reported)}
+        # What is still to come must not change the draws of the counts before the start.
+        is_past, reported = counting.observed.times <= past.start + 1e-9, np.zeros(means.shape)
+        for own, each, replicate in zip(reported, means, replicates, strict=True):
+            rng = streams.stream(*stream, "reports", replicate)
+            own += np.where(is_past, scatter.draw(rng, each * is_past), scatter.draw(rng, each))
+        return batch | {
+            EXPECTED: means,
+            _REPORTED: reported,
+            "periods": self._shown(batch["periods"]),
+        }
+
+    def _shown(self, periods: Array) -> Array:
+        """A period that a successor carries on is one with it."""
+        for at, successor in self._schedule.successors.items():
+            periods["rule"][periods["rule"] == successor] = at
+        periods = periods[periods["rule"] < len(self.interventions)]
+        periods = np.sort(periods, order=["replicate", "rule", "start"])
+        earlier, later = periods[:-1], periods[1:]
+        goes_on = np.isclose(earlier["end"], later["start"], rtol=1e-12)
+        goes_on &= np.isclose(later["start"], self.in_steps(np.array(self._past.start)), rtol=1e-12)
+        goes_on &= (earlier["rule"] == later["rule"]) & (earlier["replicate"] == later["replicate"])
+        earlier["end"][goes_on] = later["end"][goes_on]
+        return np.delete(periods, 1 + np.flatnonzero(goes_on))
+
+    def check(self, network: Network) -> None:
+        self._running.check(network)
+
+    def vocabulary(self) -> Vocabulary:
+        """An intervention's keys go by its position as it was written."""
+        return super().vocabulary()._replace(parameters=self._own.vocabulary().parameters)
 
     def predictions(self, runs: Batch, nodes: float) -> pd.DataFrame:
         predicted = Predicted(np.median(runs[EXPECTED], axis=0), runs[EXPECTED], runs[_REPORTED])

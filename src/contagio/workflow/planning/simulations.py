@@ -62,7 +62,9 @@ def plan_simulation(context: Context, name: str) -> list[PlannedSimulation]:
     entry, rest = split_entry(SimulationEntry, context.study.simulations[name])
     fit, source = chosen_fit(context, entry.fitted) if entry.fitted else (None, None)
     if fit and source and fit.start is not None:
-        rest = with_keys_of_fit(rest, source.typical, fit.start, entry.scenarios.values())
+        rest = with_keys_of_fit(
+            rest, source.typical, fit.start, entry.scenarios.values(), entry.sweep
+        )
     points, known = points_of(entry, rest)
     starts: list[tuple[PlannedNetwork, PlannedSimulation | None]]
     if entry.after:
