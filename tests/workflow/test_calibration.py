@@ -159,7 +159,7 @@ def test_without_its_data_a_calibration_and_what_follows_need_data(run, monkeypa
         ("recovery_rate: [0.05, 2]", "network.nodes: [99, 900]", "add integer: true"),
         ("recovery_rate: [0.05, 2]", "error: [0, 1]", "name of a column"),
         ("recovery_rate: [0.05, 2]", "b: {between: [0, 1], key: transmission_rate}", "so does"),
-        ("method: abc", "method: ABC", "'latin_hypercube', 'abc' or 'abc_smc'"),
+        ("method: abc", "method: ABC", "'abc', 'abc_smc' or 'likelihood'"),
         ("method: abc", "methd: abc", "Did you mean 'method'"),
         ("samples: 200", "samples: 10", "too few to accept"),
         ("checks: 6", "finalists: 50", "at most the 10 accepted"),
