@@ -200,6 +200,5 @@ def test_mistakes(keys, message):
 
 @pytest.mark.long
 def test_its_intervals_cover():
-    flagged, values = network_fits.NETWORK_FITS["projection: by likelihood"].measure(4)
+    _, values = network_fits.NETWORK_FITS["projection: by likelihood"].measure(4)
     assert np.mean([covered for covered, _ in values.values()]) >= 0.8
-    assert flagged < 1

@@ -205,10 +205,20 @@ def test_what_a_scenario_changes_holds_from_the_start(start):
     assert runs["lifted"].infections.mean() > runs["same"].infections.mean() + 50
 
 
+def test_each_draw_of_a_plain_fit_is_dealt_out_as_its_equations_count():
+    crowd, own = contagio.generate("erdos_renyi", nodes=1000, mean_degree=100), fit()
+    runs = projected(of=own, network=crowd, outcomes={"so_far": f"at(infections, {TODAY})"}).runs
+    keys = DISEASE | {"interventions": [{"at": 14, "scale_transmission": 0.5}], "until": TODAY}
+    for rate, so_far in zip(own.values.draws["transmission_rate"][:8], runs.so_far, strict=False):
+        solved = contagio.mean_field(
+            1000, "SEIR", closure="homogeneous", transmission_rate=rate, **keys
+        )
+        assert so_far == pytest.approx(1000 * solved.summary["attack_rate"], abs=1.5)
+
+
 @pytest.mark.parametrize(
     "more",
     [
-        {},
         {"process_noise": True, "chains": 2, "iterations": 100},
         {"random_walk": 7, "chains": 2, "iterations": 40},
     ],

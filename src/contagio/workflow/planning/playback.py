@@ -30,7 +30,7 @@ def plan_playback(context: Context) -> tuple[str, dict[str, Any]] | None:
         names = [study.playback]
         if not _playable(context, study.playback):
             raise InputError(
-                "should be a compartment model, without after, only or a fitted start", "playback"
+                "should be a compartment model from time 0, without after or only", "playback"
             )
     else:
         names = sorted(study.simulations) * (study.playback is None and study.default_figures)
