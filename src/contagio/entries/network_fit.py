@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from contagio.base.batches import join
 from contagio.base.cautions import collecting_warnings, warn
 from contagio.base.options import Conditions, Options, Whole
 from contagio.base.table import Table
@@ -16,7 +17,7 @@ from contagio.inference.fitting import with_backtest
 from contagio.inference.network.importance import ROUNDS
 from contagio.inference.network.model import NetworkModel, Target
 from contagio.inference.network.results import columns_of, describe_fit
-from contagio.inference.network.sampling import Tried, joined, try_points
+from contagio.inference.network.sampling import Tried, try_points
 from contagio.inference.preparation import Asked
 from contagio.inference.troubles import NoResult, no_result
 from contagio.models.fitted import FittedValues
@@ -100,8 +101,9 @@ def _model(work: Work[Artefact]) -> NetworkModel:
 def _rounds(work: Work[Artefact]) -> Sequence[Tried]:
     """Those in which points were tried."""
     chains = Asked.load(work.parameters).inference.chains
-    parts = [each["tried"] for each in work.all("rounds") if "tried" in each]
-    return [joined(parts[first : first + chains]) for first in range(0, len(parts), chains)]
+    # Joining rewrites its parts, which tasks in other threads read too.
+    parts = [dict(each["tried"]) for each in work.all("rounds") if "tried" in each]
+    return [join(parts[first : first + chains]) for first in range(0, len(parts), chains)]
 
 
 def run_filters(work: Work[Artefact]) -> None:
@@ -132,8 +134,7 @@ def run_network_origin(work: Work[Artefact]) -> None:
     )
 
 
-def _whole_solution(work: Work[Artefact]) -> Solution:
-    model = _model(work)
+def _whole_solution(work: Work[Artefact], model: NetworkModel) -> Solution:
     warn(*model.typical.warnings(model.whole_network))
     forecasts = list(map(load_forecast, work.all("origins")))
     solution = with_backtest(_solution(work, model), model.asked, forecasts)
@@ -142,11 +143,11 @@ def _whole_solution(work: Work[Artefact]) -> Solution:
 
 
 def keep_solution(work: Work[Artefact]) -> None:
-    work.made["solution"] = _whole_solution(work)
+    work.made["solution"] = _whole_solution(work, _model(work))
 
 
 def run_network_fit(work: Work[Artefact]) -> None:
-    solution = _whole_solution(work)
-    tables = {part: Table.schema(*names) for part, names in columns_of(_model(work)).items()}
+    solution = _whole_solution(work, model := _model(work))
+    tables = {part: Table.schema(*names) for part, names in columns_of(model).items()}
     columns = {part: (table.keys, list(table.frame)) for part, table in tables.items()}
     work.made.update(solution_tables(solution, columns), values=solution.values)

@@ -10,10 +10,8 @@ from contagio.engine.particles import EVER_INFECTED, INFECTIONS, Particles
 from contagio.inference.network.model import NetworkModel
 from contagio.inference.observation.delays import nearest
 from contagio.inference.observation.scoring import resample, scoring_of
+from contagio.inference.projection.past import MOST_KEYS
 from contagio.processes.epidemics.replicates import prepare
-
-# A whole number up to this is exact as a float, and so in any file.
-MOST_KEYS = 2**52
 
 
 class Path(NamedTuple):

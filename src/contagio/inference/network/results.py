@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from contagio.base.arrays import Floats, Ints
-from contagio.base.batches import Batch
+from contagio.base.batches import Batch, join
 from contagio.base.cautions import collecting_warnings
 from contagio.base.streams import stream
 from contagio.base.table import SUMMARY
@@ -17,7 +17,7 @@ from contagio.inference.bands import band_table, forecast_coverage, quantile_tab
 from contagio.inference.fit_tables import MIXING_COLUMNS, Columns, fit_columns
 from contagio.inference.network import importance
 from contagio.inference.network.model import NetworkModel, Target
-from contagio.inference.network.sampling import Tried, joined, round_of, values_at
+from contagio.inference.network.sampling import Tried, round_of, values_at
 from contagio.inference.observation.delays import nearest
 from contagio.inference.posterior import checks
 from contagio.inference.posterior.results import posterior_summary, predicted_by
@@ -34,7 +34,7 @@ EVER_INFECTED = "ever_infected"
 _DRAWS = 400
 # Of the log likelihood: where the sample looks sound, and where it has not mixed. Beyond that,
 # a few lucky filters carry all the weight.
-_MOST_VARIANCE = 8, 2
+_MOST_VARIANCE, _MOST_IF_NOT_MIXED = 8, 2
 _CURVE_POINTS = 200
 
 
@@ -56,7 +56,7 @@ def _draws(
     kept = sum(each.is_kept for each in stages)
     (points, logs), pool = (
         importance.weights_of(stages[-kept:], rounds[-kept:]),
-        joined(tried[-kept:]),
+        join(tried[-kept:]),
     )
     weights = np.exp(logs) * pool["is_whole"]
     if not weights.any():
@@ -67,7 +67,7 @@ def _draws(
     summary = dict(zip(MIXING_COLUMNS, mixing, strict=True)) | {"particles": stages[-1].particles}
     variance = importance.noise_of(stages, rounds) / stages[-1].particles
     troubles = checks.troubles_of_mixing(summary)
-    if variance > _MOST_VARIANCE[bool(troubles)]:
+    if variance > (_MOST_IF_NOT_MIXED if troubles else _MOST_VARIANCE):
         troubles = [collapsed(math.sqrt(variance), stages[-1].particles)]
     return {k: v[chosen] for k, v in pool.items() if k != "noise"}, summary, troubles
 
@@ -112,10 +112,9 @@ def _carried_on(model: NetworkModel, fit: FittedValues) -> tuple[pd.DataFrame, l
         process = Projection.of(past, keys, names, draw, model.whole_network)
         batch = process.run(model.network, (model.seed, 0, draw), range(1), 1)
         batches.append(({DRAW: draw}, batch))
-    own = [dict(batch) for _, batch in batches]
     curves: Any = process.outcome(Source(process, [model.network], batches))
     curves = curves.curves.query(f"time <= {model.asked.observed.end}")
-    return curves.drop(columns="date", errors="ignore"), own
+    return curves.drop(columns="date", errors="ignore"), [batch for _, batch in batches]
 
 
 def _rt(model: NetworkModel, batches: list[Batch], values: Floats) -> pd.DataFrame:

@@ -15,10 +15,8 @@ from contagio.inference.network.model import NetworkModel
 Tried = dict[str, Array]
 # So far below the best log likelihood, a point has no weight.
 _HOPELESS = 60
-
-
-def joined(parts: Sequence[Tried]) -> Tried:
-    return {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
+# So many more filters at the proposal's centre measure the noise, as `noise_of` expects.
+_AT_CENTRE = 3
 
 
 def round_of(tried: Tried) -> Round:
@@ -42,16 +40,17 @@ def try_points(model: NetworkModel, earlier: Sequence[Tried], chain: int) -> Tri
     if whole:
         floor = max(whole) - _HOPELESS - (0 if stage.is_kept else abs(max(whole)))
     points = stage.proposal.draw(rng, stage.points_each)
-    found = [
-        run_filter(model, values_at(model, each), stage.particles, rng, floor)
-        for each in [*points, *[stage.proposal.centre] * 3]
-    ]
-    logs = np.array([each[0] for each in found])
+
+    def filtered(point: Floats) -> tuple[float, Path | None]:
+        return run_filter(model, values_at(model, point), stage.particles, rng, floor)
+
+    logs, found = zip(*map(filtered, points), strict=True)
+    again = [filtered(stage.proposal.centre)[0] for _ in range(_AT_CENTRE)]
+    noise = np.var(again, ddof=1, keepdims=True) if again[-1] > -math.inf else np.zeros(1)
     nothing = np.zeros(len(model.pauses))
-    paths = [path or Path(nothing.astype(np.int64), nothing, nothing, 0) for _, path in found[:-3]]
-    noise = np.var(logs[-3:], ddof=1, keepdims=True) if logs[-1] > -math.inf else np.zeros(1)
+    paths = [path or Path(nothing.astype(np.int64), nothing, nothing, 0) for path in found]
     return (
-        Round(points, logs[:-3], np.full(len(points), chain), noise)._asdict()
+        Round(points, np.array(logs), np.full(len(points), chain), noise)._asdict()
         | dict(zip(Path._fields, map(np.array, zip(*paths, strict=True)), strict=True))
-        | {"is_whole": np.array([path is not None for _, path in found[:-3]])}
+        | {"is_whole": np.array([path is not None for path in found])}
     )

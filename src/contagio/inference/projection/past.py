@@ -29,6 +29,8 @@ from contagio.theory.population import as_contacts
 from contagio.theory.problem import Problem, Theory
 
 LAST_COUNT = "last_count"
+# A whole number up to this is exact as a float, and so in any file.
+MOST_KEYS = 2**52
 _MOST_COUNTS_AHEAD, _STEPS_OF_A_DEAL = 700, 32
 
 
@@ -147,7 +149,7 @@ class Past:
         edges = self.fit.walk.get("every", 0) * np.arange(len(self._logs(draw)))
         edges = edges[(edges > self.start + 1e-9) & (edges < (self.until or math.inf))].tolist()
         return [
-            Leg(end, int(rng.integers(2**52)), self._factor(draw, begin))
+            Leg(end, int(rng.integers(MOST_KEYS)), self._factor(draw, begin))
             for begin, end in zip([self.start, *edges], [*edges, math.inf], strict=True)
         ]
 

@@ -4,7 +4,7 @@ from contagio.base.errors import InputError, under
 from contagio.base.table import Table
 from contagio.entries.keys import refuse_unknown, split_entry
 from contagio.entries.network_fit import NetworkFitEntry, plan_network_fit
-from contagio.entries.subjects.choice import point_and_baseline
+from contagio.entries.tables import only_point
 from contagio.inference.estimates import Search
 from contagio.inference.network.model import NetworkModel, prepare_target
 from contagio.inference.network.results import columns_of
@@ -18,7 +18,7 @@ from contagio.workflow.planning.simulations import PlannedSimulation, lacks_degr
 
 def _simulation(context: Context, entry: NetworkFitEntry) -> PlannedSimulation:
     points = context.planned("simulations", entry.simulation, "simulation")
-    point: PlannedSimulation = point_and_baseline(points, entry.where, None, "simulation")[0]
+    point: PlannedSimulation = only_point(points, entry.where, "simulation")
     for key in ("after", "fitted"):
         if context.study.simulations[entry.simulation].get(key):
             raise InputError(f"has {key}, which a fit by likelihood cannot take", "simulation")
