@@ -23,3 +23,10 @@ def enlarged(array: A, length: int) -> A:
     longer: Any = np.zeros((length, *array.shape[1:]), array.dtype)
     longer[: len(array)] = array
     return longer  # type: ignore[no-any-return]
+
+
+def aligned_zeros(length: int) -> Floats:
+    """They start where a cache line does."""
+    spare = np.zeros(length + 8)
+    first = -spare.ctypes.data % 64 // 8
+    return spare[first : first + length]

@@ -10,16 +10,14 @@ from types import SimpleNamespace
 from typing import Any
 
 import numba
-from llvmlite.binding import Linkage
+from llvmlite.binding import Linkage, create_pass_builder, create_pipeline_tuning_options
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.datamodel.models import TupleModel
-from numba.core.datamodel.registry import default_manager
 from numba.core.typed_passes import NopythonRewrites
-from numba.core.types.containers import NamedTuple
 from numba.core.types.misc import unliteral
 from numba.core.untyped_passes import InlineClosureLikes
 
+import contagio.base.bundles  # noqa: F401
 from contagio.base.garbage import seldom_collecting
 
 _WRAPPER = "_ZN7cpython"
@@ -29,6 +27,8 @@ _FOR_NEW_ARRAYS = (InlineClosureLikes, NopythonRewrites)
 
 class _OptimisedOnce(JITCodeLibrary):  # type: ignore[misc]
     """Numba's earlier passes serve to remove reference counts, and this code has none."""
+
+    unrolls = True
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -42,7 +42,11 @@ class _OptimisedOnce(JITCodeLibrary):  # type: ignore[misc]
             elif function.linkage == Linkage.linkonce_odr:
                 # Then a part that stays a call is passed only the arrays that it uses.
                 function.linkage = Linkage.internal
-        passes, builder = self._codegen._module_pass_manager()
+        tuning = create_pipeline_tuning_options(3)
+        tuning.loop_vectorization = tuning.loop_unrolling = tuning.loop_interleaving = self.unrolls
+        tuning.slp_vectorization = False
+        builder = create_pass_builder(self._codegen._tm, tuning)
+        passes = builder.getModulePassManager()
         passes.run(self._final_module, builder)
 
 
@@ -61,33 +65,15 @@ class _OnlyLinked(_OptimisedOnce):
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
 
 
-class _WholeTuple(TupleModel):  # type: ignore[misc]
-    """An argument in one piece. Numba would take hundreds of numbers out of it at every call."""
-
-    def get_argument_type(self) -> Any:
-        return self.get_value_type()
-
-    def as_argument(self, _builder: Any, value: Any) -> Any:
-        return value
-
-    from_argument = as_argument
-
-
-def _model_of(manager: Any, kind: Any) -> Any:
-    """Other people's compiled code in this process keeps Numba's own way."""
-    is_ours = kind.instance_class.__module__.startswith("contagio.")
-    return (_WholeTuple if is_ours else TupleModel)(manager, kind)
-
-
-default_manager.register(NamedTuple, _model_of)
-
-
 class KernelCompiler(Compiler):  # type: ignore[misc]
+    unrolls = True
+
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         state, flags = self.state, self.state.flags
         if not flags.nrt:
             kind = _OnlyLinked if flags.no_cpython_wrapper else _OptimisedOnce
             state.library = kind(state.targetctx.codegen(), function.__qualname__)
+            state.library.unrolls = self.unrolls
             state.library.enable_object_caching()
         with seldom_collecting():
             return super().compile_extra(function)
@@ -99,11 +85,13 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
         return [pipeline]
 
 
+class EventCompiler(KernelCompiler):
+    unrolls = False
+
+
 def dispatcher_of(function: Callable[..., Any], **options: Any) -> Any:
-    compile_ = numba.njit(
-        error_model="numpy", no_cfunc_wrapper=True, pipeline_class=KernelCompiler, **options
-    )
-    dispatcher = compile_(function)
+    options = {"pipeline_class": KernelCompiler} | options
+    dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda given, named: template(
         tuple(map(unliteral, given)), named

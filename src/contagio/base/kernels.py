@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from contagio.base.compilers import dispatcher_of
+from contagio.base.compilers import EventCompiler, dispatcher_of
 from contagio.base.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -30,6 +30,11 @@ def kernel(function: F) -> F:
 def tight_kernel(function: F) -> F:
     """A kernel that allocates nothing, and so pays for no reference counts on its arrays."""
     return _compile_cached(function, _nrt=False)
+
+
+def event_kernel(function: F) -> F:
+    """A tight kernel whose inner loops turn so few times that unrolling them would slow it."""
+    return _compile_cached(function, _nrt=False, pipeline_class=EventCompiler)
 
 
 def _compile_callee(function: F, **options: Any) -> F:
@@ -61,6 +66,18 @@ def prefetch(_context: Any, array: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, index), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def copy_record(_context: Any, record: Any, to: Any) -> Any:
+    """An assignment would copy it byte by byte."""
+
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        size = context.get_constant(types.intp, record.size)
+        cgutils.raw_memmove(builder, arguments[1], arguments[0], size, 1)
+        return context.get_dummy_value()
+
+    return (types.void(record, to), emit) if record == to else None
 
 
 @intrinsic  # type: ignore[untyped-decorator]

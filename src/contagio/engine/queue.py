@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from contagio.base.arrays import Array, enlarged
-from contagio.base.kernels import inlined, int64, lowest_bit, outlined, prefetch
+from contagio.base.kernels import copy_record, inlined, int64, lowest_bit, outlined, prefetch
 
 EVENT = np.dtype(
     [("time", "f8")]
@@ -92,13 +92,13 @@ def list_pending(queue: Queue) -> int:
     cursor = queue.cursor[0]
     count = cursor.heaped
     for at in range(cursor.head, cursor.due):
-        queue.heap[count] = queue.due[at]
+        copy_record(queue.due[at], queue.heap[count])
         count += 1
     for slot in range(_SLOTS):
         end = int64(queue.ends[slot])
         while end:
             for at in range((end - 1) & -_BLOCK, end):
-                queue.heap[count] = queue.pool[at]
+                copy_record(queue.pool[at], queue.heap[count])
                 count += 1
             end = int64(queue.earlier[(end - 1) // _BLOCK])
     return int64(count)
@@ -109,7 +109,7 @@ def _rise(heap: Array, size: int, time: float) -> int:
     """Make room in the heap for an event at this time, and say where."""
     at = size
     while at and heap[(at - 1) >> 1].time > time:
-        heap[at] = heap[(at - 1) >> 1]
+        copy_record(heap[(at - 1) >> 1], heap[at])
         at = (at - 1) >> 1
     return at
 
@@ -128,7 +128,7 @@ def _reserve(queue: Queue, time: float) -> Array:
         differing >>= _DIGIT_BITS
         tick >>= _DIGIT_BITS
     slot += tick & (_DIGITS - 1)
-    at = int64(queue.ends[slot])
+    at = int64(queue.ends[np.uint64(slot)])
     if at & (_BLOCK - 1) == 0:
         block = cursor.free
         if block:
@@ -140,7 +140,7 @@ def _reserve(queue: Queue, time: float) -> Array:
         queue.occupied[slot >> 6] |= np.uint64(1) << np.uint64(slot & 63)
         cursor.words |= np.uint64(1) << np.uint64(slot >> 6)
         at = block * _BLOCK
-    queue.ends[slot] = at + 1
+    queue.ends[np.uint64(slot)] = at + 1
     return queue.pool[np.uint64(at)]  # type: ignore[no-any-return]
 
 
@@ -162,7 +162,7 @@ def pop(queue: Queue) -> tuple[float, int, int, int, int, int, int]:
     while cursor.head == cursor.due and cursor.heaped == 0:
         _advance(queue)
     from_heap = cursor.heaped > 0 and (
-        cursor.head == cursor.due or heap[0].time < queue.due[cursor.head].time
+        cursor.head == cursor.due or heap[0].time < queue.due[np.uint64(cursor.head)].time
     )
     e = heap[0] if from_heap else queue.due[np.uint64(cursor.head)]
     event = e.time, e.kind, e.node, e.source, e.arc, e.epoch, e.attempt
@@ -183,9 +183,9 @@ def _sink(heap: Array, size: int) -> None:
         child += child + 1 < size and heap[child + 1].time < heap[child].time
         if heap[child].time >= time:
             break
-        heap[at] = heap[child]
+        copy_record(heap[child], heap[at])
         at = child
-    heap[at] = heap[size]
+    copy_record(heap[size], heap[at])
 
 
 @inlined
@@ -273,10 +273,10 @@ def _drain(
             event = pool[np.uint64(at)]
             if scale:
                 position = _bin(event.time, start, scale, bins)
-                due[places[position]] = event
+                copy_record(event, due[places[position]])
                 places[position] += 1
             else:
-                due[filled] = event
+                copy_record(event, due[filled])
                 filled += np.uint64(1)
         end = int64(earlier[block])
         earlier[block], free = free, block
@@ -289,12 +289,12 @@ def _finish_sort(due: Array, count: int) -> bool:
     moves = 8 * count + 64
     for at in range(1, count):
         if due[at].time < due[at - 1].time:
-            due[count] = due[at]
+            copy_record(due[at], due[count])
             to = at
             while to and due[to - 1].time > due[count].time:
-                due[to] = due[to - 1]
+                copy_record(due[to - 1], due[to])
                 to -= 1
-            due[to] = due[count]
+            copy_record(due[count], due[to])
             moves -= at - to
             if moves < 0:
                 return False

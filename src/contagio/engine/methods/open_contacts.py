@@ -16,7 +16,15 @@ from contagio.base.arrays import Array, Floats, Ints
 from contagio.base.batches import Runner
 from contagio.base.draws import bits, uniform
 from contagio.base.elementary import plain_log
-from contagio.base.kernels import inlined, int64, kernel, outlined, prefetch, tight_kernel
+from contagio.base.kernels import (
+    copy_record,
+    inlined,
+    int64,
+    kernel,
+    outlined,
+    prefetch,
+    tight_kernel,
+)
 from contagio.base.streams import stream_key
 from contagio.engine.hazards import duration_of
 from contagio.engine.layout import CHANGE, NOBODY, Setup, Workspace, new_workspace, record
@@ -144,10 +152,10 @@ def _next_slab(tables: Tables, own: Ticking) -> None:
     clock.slab += 1
     clock.time = clock.slab * tables.slab_length
     for at in range(clock.open):
-        own.open[np.uint64(kept)] = own.open[np.uint64(at)]
+        copy_record(own.open[np.uint64(at)], own.open[np.uint64(kept)])
         kept += own.open[np.uint64(at)].end > clock.time
     for at in range(tables.slab_starts[clock.slab], tables.slab_starts[clock.slab + 1]):
-        own.open[np.uint64(kept)] = tables.contacts[np.uint64(at)]
+        copy_record(tables.contacts[np.uint64(at)], own.open[np.uint64(kept)])
         kept += 1
     clock.open = kept
 

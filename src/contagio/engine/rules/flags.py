@@ -6,7 +6,7 @@ import numpy as np
 
 from contagio.base.arrays import Floats, Ints
 from contagio.base.kernels import inlined, prefetch, tight_kernel
-from contagio.engine.rules.layout import EXPIRIES, FREE_FROM, PROTECTION, Ledger
+from contagio.engine.rules.layout import FIRST_FLAG, FREE_FROM, PROTECTION, Ledger
 
 # In FREE_FROM: the node is in `flagged`, and has not been isolated.
 _LISTED = -1.0
@@ -18,6 +18,11 @@ def prefetch_flags(ledger: Ledger, node: int) -> None:
     width = ledger.flags.shape[1]
     prefetch(ledger.flags, node * width)
     prefetch(ledger.flags, node * width + width - 1)
+
+
+@inlined
+def _expiry_column(flags: Floats, kind: int) -> np.uint64:
+    return np.uint64(len(flags) - 1 - kind)
 
 
 @inlined
@@ -42,7 +47,8 @@ def isolate(ledger: Ledger, node: int, kind: int, duration: float, until: float)
             added = -begins if begins < ends else 0.0
         ledger.totals[np.uint64(status.run)].time_isolated += added
         flags[FREE_FROM] = max(flags[FREE_FROM], expiry)
-        flags[EXPIRIES + kind] = max(flags[EXPIRIES + kind], expiry)
+        own = _expiry_column(flags, kind)
+        flags[own] = max(flags[own], expiry)
 
 
 @tight_kernel
@@ -65,7 +71,7 @@ def clear_for_newborn(ledger: Ledger, node: int, until: float) -> None:
     if flags[FREE_FROM] != 0:
         unserved = max(min(flags[FREE_FROM], until) - status.now, 0.0)
         ledger.totals[status.run].time_isolated -= unserved
-        for column in range(FREE_FROM, len(flags)):
+        for column in range(FIRST_FLAG, len(flags)):
             flags[column] = 0
         flags[FREE_FROM] = _LISTED
 
@@ -74,7 +80,7 @@ def clear_for_newborn(ledger: Ledger, node: int, until: float) -> None:
 def clear_all(ledger: Ledger) -> None:
     status = ledger.status[0]
     for at in range(status.flagged):
-        for column in range(FREE_FROM, ledger.flags.shape[1]):
+        for column in range(FIRST_FLAG, ledger.flags.shape[1]):
             ledger.flags[ledger.flagged[at], column] = 0
     status.flagged = 0
 
@@ -82,12 +88,10 @@ def clear_all(ledger: Ledger) -> None:
 @inlined
 def leak_of(flags: Floats, leaks: Floats, layer: np.uint64, time: float) -> tuple[float, float]:
     leak, closed_until = 1.0, 0.0
-    if time <= flags[FREE_FROM]:
-        for kind in range(len(leaks)):
-            if time <= flags[EXPIRIES + kind]:
-                leak = min(leak, leaks[kind, layer])
-                if leaks[kind, layer] == 0:
-                    closed_until = max(closed_until, flags[EXPIRIES + kind])
+    for kind in range(len(leaks)):
+        expiry = flags[_expiry_column(flags, kind)]
+        own = leaks[np.uint64(kind), layer] if time <= expiry else 1.0
+        leak, closed_until = min(leak, own), max(closed_until, expiry if own == 0 else 0.0)
     return leak, closed_until
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.arrays import Array, Floats, Ints, aligned_zeros
 from contagio.engine.layout import record
 from contagio.engine.rules.records import (
     NONE,
@@ -20,9 +20,11 @@ from contagio.engine.rules.records import (
 NATURAL, PLACED, FORCED, DIED = range(4)
 # Why the loop has returned to Python.
 CARRY_ON, CALLBACK, LOG_FULL, ENDLESS, NEW_SETTING, PAUSED = range(6)
-# The columns of `Ledger.flags`. An expiry follows for each kind of isolation. The first six hold
-# the node's visit, since a large network's cost lies in the number of places that an event reads.
-FREE_FROM, PROTECTION, EXPIRIES = range(6, 9)
+# The columns of `Ledger.flags`. The first six hold the node's visit, since a large network's cost
+# lies in the number of cache lines that an event reads. The last have an expiry for each kind of
+# isolation. With one kind, that is FREE_FROM itself, and a row is one line.
+FIRST_FLAG = PROTECTION = 6
+FREE_FROM = 7
 
 WAIT = record(f8="scale shape", i4="family")
 # `pace` is about the most attempts that a link makes during one infection. `live` has a bit for
@@ -113,7 +115,8 @@ class Ledger(NamedTuple):
 
 def new_ledger(rules: Rules) -> Ledger:
     nodes, layers = int(rules.settings["nodes"][0]), rules.factors.shape[1]
-    flags = np.zeros((nodes, EXPIRIES + len(rules.leaks)))
+    width = FREE_FROM + 1 + (len(rules.leaks) if len(rules.leaks) > 1 else 0)
+    flags = aligned_zeros(nodes * width).reshape(nodes, width)
     return Ledger(
         status=np.zeros(1, STATUS),
         rules=np.zeros(len(rules.table), RULE_STATE),
@@ -124,7 +127,7 @@ def new_ledger(rules: Rules) -> Ledger:
         scale=np.ones(layers),
         bound=np.ones(layers),
         called_factors=np.ones(rules.factors.shape),
-        visits=flags[:, :FREE_FROM].view(VISIT)[:, 0],
+        visits=flags[:, :FIRST_FLAG].view(VISIT)[:, 0],
         flags=flags,
         flagged=np.empty(nodes + 1, np.int32),
         moves=np.zeros(nodes, MOVE),

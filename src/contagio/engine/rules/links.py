@@ -9,7 +9,8 @@ import numpy as np
 
 from contagio.base.arrays import Array, Ints, read_only
 from contagio.base.draws import Key, below
-from contagio.base.kernels import inlined, int64, outlined, seldom
+from contagio.base.kernels import copy_record, inlined, int64, outlined, seldom
+from contagio.base.vectors import WIDTH, above, load
 from contagio.engine.layout import NOBODY, Setup, record
 
 NO_ARC = -1
@@ -113,6 +114,13 @@ def layer_of(links: Links, arc: int) -> np.uint64:
     return np.uint64(links.layers[np.uint64(arc)] if len(links.layers) else 0)
 
 
+@inlined
+def arcs_in_layer(links: Links, first: int, stop: int, layer: int) -> int:
+    """A bit for each of the next 16 arcs before `stop`."""
+    arcs = (1 << min(stop - first, WIDTH)) - 1
+    return arcs & ~above(load(links.layers, first, stop) ^ layer, 0) if len(links.layers) else arcs
+
+
 @outlined
 def _is_anywhere_in(listed: Ints, spans: Array, node: int, other: int) -> bool:
     # Merged into the event loop, these loops were measured to slow all of it by half.
@@ -201,6 +209,6 @@ def restore_links(links: Links, run: int, were_moved: bool) -> None:
         links.final_heads[run, arc] = links.arcs[arc].head
     if were_moved:
         for arc in range(len(links.arcs)):
-            links.arcs[arc] = links.first_arcs[arc]
+            copy_record(links.first_arcs[arc], links.arcs[arc])
         for node in range(len(links.lists)):
-            links.lists[node] = links.first_lists[node]
+            copy_record(links.first_lists[node], links.lists[node])

@@ -11,11 +11,11 @@ import numpy as np
 from contagio.base.arrays import Array
 from contagio.base.draws import bits, pair, uniform
 from contagio.base.kernels import (
+    event_kernel,
     inlined,
     int64,
     outlined,
     seldom,
-    tight_kernel,
 )
 from contagio.engine.external_events import begin_replicate, external_change
 from contagio.engine.hazards import just_after
@@ -74,7 +74,7 @@ from contagio.engine.rules.triggers import (
 )
 
 
-@tight_kernel
+@event_kernel
 def advance_with_rules(
     rules: Rules,
     rates: Rates,
@@ -199,9 +199,9 @@ def advance_with_rules(
 
 @inlined
 def _is_current(ledger: Ledger, work: Workspace, node: int, source: int, version: int) -> bool:
-    if source == NOBODY:
-        return exit_version(ledger, work, node) == version
-    return bool(ledger.visits[np.uint64(source)].version == version)
+    of_links = ledger.visits[np.uint64(max(source, 0))].version
+    of_exit = exit_version(ledger, work, node)
+    return bool(version == (of_exit if source == NOBODY else of_links))
 
 
 @inlined
@@ -356,7 +356,7 @@ def _transition(
         if chance == 0 or (
             chance < 1 and uniform(link_key(rules, ledger, work, kind, source), name) >= chance
         ):
-            return again
+            return again if again < work.nodes[np.uint64(source)].leaves else math.inf
     if is_due:
         state = draw_outcome(rules, rates, ledger, setup, work, kind, node)
         _ask(ledger, setup, work, queue, node, state, source, int64(NATURAL), now)

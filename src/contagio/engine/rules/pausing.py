@@ -16,7 +16,7 @@ from contagio.engine.external_events import draw_outside_events
 from contagio.engine.hazards import just_after
 from contagio.engine.layout import ENTER, EVER_INFECTED, NOBODY, STANDSTILL, Setup, Workspace
 from contagio.engine.queue import Queue, pop, push
-from contagio.engine.rules.layout import CARRY_ON, FREE_FROM, Ledger
+from contagio.engine.rules.layout import CARRY_ON, FIRST_FLAG, Ledger
 from contagio.engine.rules.records import OVER, PAUSE, PAUSE_RANK, RULE_EVENT, RULE_RANK, WATCH
 from contagio.engine.rules.triggers import push_event
 
@@ -28,7 +28,7 @@ _PER_EVENT = 6
 @tight_kernel
 def room_needed(ledger: Ledger, work: Workspace, queue: Queue) -> int:
     """At most so many numbers."""
-    flags = ledger.status[0].flagged * (ledger.flags.shape[1] - FREE_FROM + 1)
+    flags = ledger.status[0].flagged * (ledger.flags.shape[1] - FIRST_FLAG + 1)
     return int64(
         _HEADER + 4 * work.progress[0].touched + flags + _PER_EVENT * queue.cursor[0].pending
     )
@@ -68,10 +68,10 @@ def put_away(ledger: Ledger, setup: Setup, work: Workspace, queue: Queue, kept: 
         end += 1
     for node in ledger.flagged[: status.flagged]:
         kept[end] = node
-        for column in range(FREE_FROM, ledger.flags.shape[1]):
-            kept[end + 1 + column - FREE_FROM] = ledger.flags[node, column]
+        for column in range(FIRST_FLAG, ledger.flags.shape[1]):
+            kept[end + 1 + column - FIRST_FLAG] = ledger.flags[node, column]
             ledger.flags[node, column] = 0
-        end += 1 + ledger.flags.shape[1] - FREE_FROM
+        end += 1 + ledger.flags.shape[1] - FIRST_FLAG
     kept[_BUSY], kept[_IDLE], kept[_FLAGGED] = progress.touched - idle, idle, status.flagged
     progress.touched = status.flagged = events = 0
     while queue.cursor[0].pending:
@@ -109,9 +109,9 @@ def bring_back(ledger: Ledger, work: Workspace, queue: Queue, kept: Floats) -> N
     status.flagged, status.redraws = int64(kept[_FLAGGED]), busy
     for number in range(status.flagged):
         ledger.flagged[number] = node = int64(kept[at])
-        for column in range(FREE_FROM, ledger.flags.shape[1]):
-            ledger.flags[node, column] = kept[at + 1 + column - FREE_FROM]
-        at += 1 + ledger.flags.shape[1] - FREE_FROM
+        for column in range(FIRST_FLAG, ledger.flags.shape[1]):
+            ledger.flags[node, column] = kept[at + 1 + column - FIRST_FLAG]
+        at += 1 + ledger.flags.shape[1] - FIRST_FLAG
     queue.cursor[0].tick = int64(status.now * queue.cursor[0].ticks_per_time)
     for _ in range(int64(kept[_EVENTS])):
         purpose, row, node = int64(kept[at + 1]), int64(kept[at + 2]), int64(kept[at + 3])

@@ -7,37 +7,70 @@ from contagio.base.kernels import inlined, lowest_bit, outlined, prefetch
 from contagio.engine.hazards import may_meet
 from contagio.engine.layout import Setup, Workspace
 from contagio.engine.loop import linked_node
-from contagio.engine.queue import LOOK_AHEAD, Queue
+from contagio.engine.queue import Queue
 from contagio.engine.rules.flags import prefetch_flags
 from contagio.engine.rules.layout import Ledger, Rules
 from contagio.engine.rules.links import Links
 from contagio.engine.rules.records import RULE_EVENT, TRACE
 
-_ARCS_IN_CACHE = 200_000
+_ARCS_IN_CACHE, _BATCH = 200_000, 8
 
 
 @inlined
 def prefetch_coming(
     rules: Rules, ledger: Ledger, links: Links, setup: Setup, work: Workspace, queue: Queue
 ) -> None:
-    head = np.uint64(queue.cursor[0].head)
-    far = queue.due[head + np.uint64(LOOK_AHEAD)]
-    prefetch(work.state, far.node)
-    prefetch_flags(ledger, far.node)
-    prefetch(setup.offsets, _linked_node(setup, far))
-    # Without a source, node 0 stands in, which is in the cache. A branch would cost more.
-    prefetch_flags(ledger, max(far.source, 0))
-    if not rules.settings[0].one_way_streams:
-        prefetch(setup.link_names, far.arc)
+    head = queue.cursor[0].head - 1
+    if head % _BATCH == 0 and head + 1 < queue.cursor[0].due:
+        _prefetch_batch(rules, ledger, links, setup, work, queue, head)
     if len(setup.contacts.spans) > _ARCS_IN_CACHE:
         _prefetch_partners(links, setup, work, queue)
+
+
+@inlined
+def _batch(queue: Queue, head: int, ahead: int) -> tuple[int, int]:
+    """The events so many batches ahead. At the start of a tick, those before them too."""
+    stop = min(head + (ahead + 1) * _BATCH, queue.cursor[0].due)
+    return head + ahead * _BATCH if head else 0, stop
+
+
+@outlined
+def _prefetch_batch(
+    rules: Rules,
+    ledger: Ledger,
+    links: Links,
+    setup: Setup,
+    work: Workspace,
+    queue: Queue,
+    head: int,
+) -> None:
+    """In three stages, each of which reads what the one before has fetched."""
+    first, stop = _batch(queue, head, 3)
+    for event in queue.due[first:stop]:
+        prefetch(work.state, event.node)
+        prefetch_flags(ledger, event.node)
+        prefetch(setup.offsets, event.node)
+        # Without a source, node 0 stands in, which is in the cache. A branch would cost more.
+        prefetch_flags(ledger, max(event.source, 0))
+        if not rules.settings[0].one_way_streams:
+            prefetch(setup.link_names, event.arc)
+    if len(setup.contacts.spans) > _ARCS_IN_CACHE:
         return
-    first = setup.offsets[_linked_node(setup, queue.due[head + np.uint64(LOOK_AHEAD // 2)])]
-    prefetch(links.layers, first)
-    prefetch(links.layers, first + 16)
-    for arc in (first + 0, first + 14):
-        prefetch(setup.neighbours, arc)
-        prefetch(setup.link_names, arc)
+    first, stop = _batch(queue, head, 2)
+    for event in queue.due[first:stop]:
+        begin = setup.offsets[_linked_node(setup, event)]
+        for arc in (begin + 0, begin + 15):
+            prefetch(links.layers, arc)
+            prefetch(setup.neighbours, arc)
+            prefetch(setup.link_names, arc)
+    first, stop = _batch(queue, head, 1)
+    events, traced = queue.due[first:stop], 0
+    for at in range(len(events)):
+        traced |= ((events[at].kind == RULE_EVENT) & (events[at].arc == TRACE)) << at
+    while traced:
+        node, traced = np.uint64(events[lowest_bit(traced)].node), traced & traced - 1
+        for arc in range(setup.offsets[node], setup.offsets[node + np.uint64(1)]):
+            prefetch_flags(ledger, setup.neighbours[np.uint64(arc)])
 
 
 @inlined

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from contagio.base.draws import Key, bits, pair, uniform
-from contagio.base.kernels import inlined, int64, outlined, seldom
+from contagio.base.draws import Key, bits, many_bits, pair, uniform
+from contagio.base.kernels import inlined, int64, lowest_bit, outlined, seldom
+from contagio.base.vectors import WIDTH, above, load
 from contagio.engine.layout import NOBODY, Setup
 from contagio.engine.queue import Queue
 from contagio.engine.rules.flags import isolate, prefetch_flags
@@ -13,6 +14,7 @@ from contagio.engine.rules.layout import Ledger, Rates, Rules
 from contagio.engine.rules.links import (
     NO_ARC,
     Links,
+    arcs_in_layer,
     first_arc,
     head_of,
     is_listed,
@@ -76,15 +78,18 @@ def _find_contacts(
 def _find_neighbours(
     rules: Rules, ledger: Ledger, links: Links, setup: Setup, row: int, node: int, key: Key
 ) -> int:
-    """The same for lasting links, without a branch that chance decides."""
-    found, last = 0, int64(NOBODY)
-    for arc in range(setup.offsets[np.uint64(node)], setup.offsets[np.uint64(node + 1)]):
-        other = int64(setup.neighbours[np.uint64(arc)])
-        chance = rules.tracing_chances[np.uint64(row), layer_of(links, arc)]
-        is_new = (uniform(key, setup.link_names[np.uint64(arc)]) < chance) & (other != last)
-        prefetch_flags(ledger, other * is_new)
-        ledger.chosen[np.uint64(found)] = other
-        found, last = found + is_new, last + (other - last) * is_new
+    """The same for lasting links, which are drawn 16 at a time."""
+    found, last, stop = 0, int64(NOBODY), int64(setup.offsets[np.uint64(node + 1)])
+    for first in range(setup.offsets[np.uint64(node)], stop, WIDTH):
+        draws, hits = many_bits(key, load(setup.link_names, first, stop), 0) >> 12, 0
+        for layer in range(rules.tracing_chances.shape[1]):
+            bound = math.ceil(rules.tracing_chances[np.uint64(row), layer] * 2.0**52 - 0.5)
+            hits |= above(bound, draws) & arcs_in_layer(links, first, stop, layer)
+        while hits:
+            other = int64(setup.neighbours[np.uint64(first + lowest_bit(hits))])
+            prefetch_flags(ledger, other)
+            ledger.chosen[np.uint64(found)] = other
+            found, last, hits = found + (other != last), other, hits & hits - 1
     return found
 
 

@@ -5,16 +5,18 @@ import math
 import numpy as np
 
 from contagio.base.arrays import Floats
-from contagio.base.draws import Key, bits, exponential, pair, uniform
-from contagio.base.kernels import inlined, int64, lowest_bit, outlined, prefetch, seldom
+from contagio.base.draws import Key, as_bits, bits, exponential, many_bits, pair, uniform
+from contagio.base.kernels import inlined, int64, lowest_bit, outlined, seldom
+from contagio.base.vectors import WIDTH, above, load
 from contagio.engine.hazards import just_after, may_meet
 from contagio.engine.layout import EXPONENTIAL, FIXED, LAYER_SHIFT, NOBODY, Setup, Workspace
 from contagio.engine.queue import Queue, push
 from contagio.engine.rules.flags import is_shut_until, openness
-from contagio.engine.rules.layout import Ledger, Rates, Rules
+from contagio.engine.rules.layout import FREE_FROM, Ledger, Rates, Rules
 from contagio.engine.rules.links import (
     NO_ARC,
     Links,
+    arcs_in_layer,
     first_link,
     head_of,
     layer_of,
@@ -145,7 +147,6 @@ def _screen(
     ledger: Ledger,
     links: Links,
     setup: Setup,
-    work: Workspace,
     key: Key,
     first: int,
     stop: int,
@@ -153,17 +154,29 @@ def _screen(
     exposure: float,
     scaled: bool,
 ) -> np.uint64:
-    """A bit for each of 64 links that is not sure to fail, where only its layer sets its rate."""
-    hits = np.uint64(0)
-    for arc in range(min(stop, first + 64) - 1, first - 1, -1):
-        layer = layer_of(links, arc)
+    """A bit for each of 16 links that is not sure to fail, where only its layer sets its rate."""
+    draws, hits = many_bits(key, load(setup.link_names, first, stop), 0), 0
+    for layer in range(len(layer_rates)):
         most = exposure * layer_rates[layer] * (ledger.bound[layer] if scaled else 1.0)
-        # A link transmits with the chance 1 − exp(−most), which is under most / (1 + most / 2).
-        chance = 1 - uniform(key, setup.link_names[np.uint64(arc)])
-        is_hit = chance < most * (1 - 0.499 * chance)
-        hits += hits + np.uint64(is_hit)
-        prefetch(work.state, setup.neighbours[np.uint64(arc)] * is_hit)
-    return hits
+        # A link transmits with the chance 1 − exp(−most), which is under 1 / (1 / most + 1 / 2).
+        escape = 1 - 1 / (1 / most + 0.499)
+        escape = escape if escape > 0 else 0.0
+        hits |= above(draws, as_bits(escape)) & arcs_in_layer(links, first, stop, layer)
+    return np.uint64(hits)
+
+
+@inlined
+def _toward(
+    setup: Setup, work: Workspace, compartments: np.uint64, first: int, arcs: np.uint64
+) -> np.uint64:
+    """Of these arcs, those to a node in one of the compartments. No branch waits for the nodes."""
+    kept = np.uint64(0)
+    while arcs:
+        at = np.uint64(lowest_bit(arcs))
+        state = work.state[np.uint64(setup.neighbours[np.uint64(first) + at])]
+        kept |= (compartments >> np.uint64(state) & np.uint64(1)) << at
+        arcs &= arcs - np.uint64(1)
+    return kept
 
 
 @outlined
@@ -216,10 +229,12 @@ def attempt_links(
     arc, target, layer = only
     is_single, hits, screened, stop = arc != NO_ARC, np.uint64(0), 0, 0
     is_timed = len(setup.contacts.spans) > 0
+    at_once = 64 if is_timed else WIDTH
     is_screened = not is_single and (is_timed or (steady and rules.settings[0].alike_in_layers))
     if not is_single:
         arc = screened = first_link(setup.offsets, links, source)
         stop = setup.offsets[np.uint64(source + 1)]
+    may_be_shut = scaled and end <= ledger.flags[np.uint64(source), FREE_FROM]
     layer_rates = rates.on_links[setting, 0, np.uint64(kind)]
     while arc != NO_ARC and start < end:
         if is_screened:
@@ -230,12 +245,13 @@ def attempt_links(
                 else:
                     most = strength * (end - start)
                     hits = _screen(
-                        ledger, links, setup, work, key, screened, stop, layer_rates, most, scaled
+                        ledger, links, setup, key, screened, stop, layer_rates, most, scaled
                     )
-                screened += 64
+                    hits = _toward(setup, work, transition.reachable, screened, hits)
+                screened += at_once
             if not hits:
                 return
-            arc = screened - 64 + lowest_bit(hits)
+            arc = screened - at_once + lowest_bit(hits)
             hits &= hits - np.uint64(1)
         if not is_single:
             target, layer = head_of(setup.neighbours, links, arc), layer_of(links, arc)
@@ -254,7 +270,7 @@ def attempt_links(
         if (
             rate
             and not (steady and not by_pieces and 1 - draw >= rate * (end - start))
-            and not (scaled and is_shut_until(ledger, rules.leaks, source, layer, end))
+            and not (may_be_shut and is_shut_until(ledger, rules.leaks, source, layer, end))
             and (transition.reachable >> np.uint64(work.state[np.uint64(target)])) & np.uint64(1)
         ):
             if by_pieces:
