@@ -1,14 +1,16 @@
 """Array types."""
 
+import math
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
 A = TypeVar("A", bound=Array)
+_CACHE_LINE = 64
 
 
 def read_only(array: A) -> A:
@@ -18,15 +20,16 @@ def read_only(array: A) -> A:
     return view
 
 
+def aligned_zeros(shape: tuple[int, ...], kind: DTypeLike = float) -> Array:
+    """They start where a cache line does, so that no row straddles two without need."""
+    size = math.prod(shape) * np.dtype(kind).itemsize
+    spare = np.zeros(size + _CACHE_LINE, np.uint8)
+    first = -spare.ctypes.data % _CACHE_LINE
+    return spare[first : first + size].view(kind).reshape(shape)
+
+
 def enlarged(array: A, length: int) -> A:
     """A longer array that starts with this one."""
     longer: Any = np.zeros((length, *array.shape[1:]), array.dtype)
     longer[: len(array)] = array
     return longer  # type: ignore[no-any-return]
-
-
-def aligned_zeros(length: int) -> Floats:
-    """They start where a cache line does."""
-    spare = np.zeros(length + 8)
-    first = -spare.ctypes.data % 64 // 8
-    return spare[first : first + length]

@@ -113,7 +113,7 @@ def watch_move(
     """Keep the conditions' counts, and set off the rules that wait for this move."""
     status = ledger.status[0]
     now, is_infected = status.now, setup.compartments[np.uint64(new)].infected
-    is_new_case = is_infected and not setup.compartments[np.uint64(old)].infected
+    is_new_case = is_infected > setup.compartments[np.uint64(old)].infected
     live = rules.settings[0].live
     status.last_live = now if bit_of(live, old) | bit_of(live, new) else status.last_live
     for at in range(len(rules.conditions)):
@@ -126,10 +126,10 @@ def watch_move(
             condition.above < after < condition.below
         ):
             ask_to_settle(rules.settings, ledger.status, queue)
-    is_case = is_new_case or (is_infected and cause == PLACED)
+    is_case = is_new_case | (is_infected & (cause == PLACED))
     for row in range(len(rules.table)):
         rule = rules.table[row]
-        if not (bit_of(rule.entering, new) or (rule.on_infection and is_case)):
+        if not bit_of(rule.entering, new) | (rule.on_infection & is_case):
             continue
         if takes_node(rules, ledger, row, node, new):
             visit = bits(

@@ -116,7 +116,7 @@ class Ledger(NamedTuple):
 def new_ledger(rules: Rules) -> Ledger:
     nodes, layers = int(rules.settings["nodes"][0]), rules.factors.shape[1]
     width = FREE_FROM + 1 + (len(rules.leaks) if len(rules.leaks) > 1 else 0)
-    flags = aligned_zeros(nodes * width).reshape(nodes, width)
+    flags = aligned_zeros((nodes, width))
     return Ledger(
         status=np.zeros(1, STATUS),
         rules=np.zeros(len(rules.table), RULE_STATE),

@@ -219,7 +219,7 @@ def _make_move(
     change["old"], change["new"] = old, new
     change["first_infection"] = move_node(setup, work, node, new, now, cause == PLACED)
     is_infected = setup.compartments[np.uint64(new)].infected
-    is_new_case = is_infected and not setup.compartments[np.uint64(old)].infected
+    is_new_case = is_infected > setup.compartments[np.uint64(old)].infected
     visit.entered, visit.redraws = now, 0
     visit.infected_at = now if is_new_case else visit.infected_at
     visit.laps += cause == FORCED
@@ -228,7 +228,7 @@ def _make_move(
         clear_for_newborn(ledger, node, rules.settings[0].until)
     ledger.counts[np.uint64(old)] -= 1
     ledger.counts[np.uint64(new)] += 1
-    ledger.counts[len(ledger.counts) - 1] += is_new_case
+    ledger.counts[np.uint64(len(ledger.counts) - 1)] += is_new_case
     watch_move(rules, ledger, setup, work, queue, node, old, new, cause)
     return node
 
@@ -438,8 +438,9 @@ def _end(
     if work.progress[0].touched + status.flagged > len(work.state) // 4:
         for node in range(len(work.state)):
             work.state[node] = setup.start_state[node]
-            for column in range(ledger.flags.shape[1]):
-                ledger.flags[node, column] = 0
+        flags = ledger.flags.flat
+        for at in range(ledger.flags.size):
+            flags[at] = 0
         work.progress[0].touched = status.flagged = 0
     for node in work.touched[: work.progress[0].touched]:
         visit = ledger.visits[np.uint64(node)]

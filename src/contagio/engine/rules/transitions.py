@@ -158,8 +158,8 @@ def _screen(
     draws, hits = many_bits(key, load(setup.link_names, first, stop), 0), 0
     for layer in range(len(layer_rates)):
         most = exposure * layer_rates[layer] * (ledger.bound[layer] if scaled else 1.0)
-        # A link transmits with the chance 1 − exp(−most), which is under 1 / (1 / most + 1 / 2).
-        escape = 1 - 1 / (1 / most + 0.499)
+        # A link transmits with the chance 1 − exp(−most), which is under most / (1 + most / 2).
+        escape = 1 - most / (1 + 0.499 * most)
         escape = escape if escape > 0 else 0.0
         hits |= above(draws, as_bits(escape)) & arcs_in_layer(links, first, stop, layer)
     return np.uint64(hits)

@@ -64,8 +64,10 @@ def periods_in_force(epidemic: Epidemic, logged: Array, runs: Ints, ends: Floats
     step = epidemic.time_step or 1.0
     last = ends[runs] if epidemic.until is None else epidemic.until
     start, end = (np.round(np.minimum(logged[name] * step, last), 10) for name in ("start", "end"))
-    frame = pd.DataFrame({"run": runs, "rule": logged["rule"], "start": start, "end": end})
-    return frame.query("start < end").sort_values(["run", "start", "rule"], ignore_index=True)
+    order = np.lexsort((logged["rule"], start, runs))
+    order = order[(start < end)[order]]
+    columns = {"run": runs, "rule": logged["rule"], "start": start, "end": end}
+    return pd.DataFrame({name: column[order] for name, column in columns.items()})
 
 
 def measures_of_runs(epidemic: Epidemic, batch: Batch, spans: pd.DataFrame) -> dict[str, Array]:
