@@ -19,6 +19,7 @@ from contagio.base.kernels import count_bits, inlined
 WIDTH = 16
 Vector = Any
 _WORDS = ir.VectorType(ir.IntType(64), WIDTH)
+_NARROW = ir.VectorType(ir.IntType(32), WIDTH)
 _POSITIONS = ir.Constant(_WORDS, list(range(WIDTH)))
 # For each byte, the positions of its set bits and then of the others.
 _SET_BITS = (
@@ -83,7 +84,8 @@ def counting_from(_context: Any, first: Any) -> Any:
 def _within(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """The positions from the second argument up to the third."""
     first, end = (_repeated(context, builder, arguments[at], signature.args[at]) for at in (1, 2))
-    return builder.icmp_signed("<", _POSITIONS, builder.sub(end, first))
+    left = builder.trunc(builder.sub(end, first), _NARROW)
+    return builder.icmp_signed("<", ir.Constant(_NARROW, list(range(WIDTH))), left)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -13,6 +13,8 @@ from contagio.base.kernels import inlined, int64
 
 SHORT_COMPARTMENTS, _LONG_GAP = 4, 15
 _MOST_BYTES_PER_NUMBER = 10
+# A cell with more changes than this is shorter as one full row.
+MOST_REPEATS = 8
 
 
 def most_bytes(rows: int, width: int) -> int:
@@ -42,16 +44,27 @@ def _read_number(packed: Array, at: int) -> tuple[int, int]:
     return at + 1, number | int64(packed[np.uint64(at)]) << shift
 
 
+def move_code(old: Ints, new: Ints) -> Ints:
+    return (SHORT_COMPARTMENTS * old + new) << 4
+
+
 @inlined
-def write_move(packed: Array, at: int, gap: int, old: int, new: int) -> int:
+def repeat_move(packed: Array, at: int, code: int) -> None:
+    """As often as is ever needed, which takes one store. Later rows overwrite the rest."""
+    for repeat in range(MOST_REPEATS):
+        packed[np.uint64(at) + np.uint64(repeat)] = code
+
+
+@inlined
+def write_move(packed: Array, at: int, gap: int, code: int) -> int:
     """Each writer returns the position after what it wrote."""
-    packed[np.uint64(at)] = (SHORT_COMPARTMENTS * old + new) << 4 | min(gap, _LONG_GAP)
+    packed[np.uint64(at)] = code | min(gap, _LONG_GAP)
     return at + 1 if gap < _LONG_GAP else _write_number(packed, at + 1, gap - _LONG_GAP)
 
 
 @inlined
 def write_row(packed: Array, at: int, gap: int, changes: Ints) -> int:
-    at = write_move(packed, at, gap, 0, 0)
+    at = write_move(packed, at, gap, 0)
     for change in changes:
         at = _write_number(packed, at, change << 1 ^ change >> 63)
     return at

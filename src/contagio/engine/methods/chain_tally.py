@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.draws import pair
 from contagio.base.kernels import inlined, int64, lowest_bit, outlined, seldom
+from contagio.engine.layout import record
 from contagio.engine.methods.chain import Cases, Chain
 from contagio.engine.tally import (
     Counting,
@@ -23,22 +25,29 @@ from contagio.engine.tally import (
     new_results,
     spacing_for,
 )
-from contagio.engine.traces import SHORT_COMPARTMENTS, write_move, write_row
+from contagio.engine.traces import (
+    MOST_REPEATS,
+    SHORT_COMPARTMENTS,
+    move_code,
+    repeat_move,
+    write_move,
+    write_row,
+)
 
-# A cell with more changes than this is shorter as one full row.
-_MOST_SHORT_ROWS = 5
 # A call runs about so many cases before it returns to Python, which may cancel.
 CASES_AT_ONCE = 2_000_000
+_LAST_CELL = 2**31 - 1
+# A cell in which cases are infected, and how many are infected before it and at most within it.
+_RISE = record(i4="cell before at_most")
 
 
 class Sheet(NamedTuple):
     """One thread's. A run leaves `entries` and `occupied` as zeros."""
 
-    entries: Ints  # By cell and stage.
+    moves: Array  # The code of the move into each stage. Empty unless all have one.
+    entries: Ints  # By cell and stage, with at least one stage to spare.
     occupied: Array  # A bit for each cell.
-    cells: Ints  # The cells in which cases are infected, with the next two.
-    infected_before: Ints
-    infected_at_most: Ints
+    risen: Array
     rises: Floats
     falls: Floats
     spare: Floats
@@ -48,12 +57,14 @@ class Sheet(NamedTuple):
 
 def new_sheet(counting: Counting, chain: Chain, nodes: int) -> Sheet:
     cells = counting.most_cells + 3
+    stages, moves = chain.stages, np.zeros(0, np.uint8)
+    if stages.max() < SHORT_COMPARTMENTS:
+        moves = np.resize(move_code(np.append(0, stages[:-1]), stages), 3).astype(np.uint8)
     return Sheet(
-        np.zeros((cells, len(chain.stages)), np.int32),
+        moves,
+        np.zeros((cells, max(len(stages) + 1, 4)), np.int32),
         np.zeros(cells // 64 + 1, np.uint64),
-        np.zeros(cells, np.int64),
-        np.zeros(cells, np.int64),
-        np.zeros(cells, np.int64),
+        np.zeros(cells, _RISE),
         np.empty(nodes + 1),
         np.empty(nodes + 1),
         np.empty(nodes + 1),
@@ -176,28 +187,24 @@ def _accumulate(counting: Counting, chain: Chain, cases: Cases, count: int) -> t
 
 
 @inlined
-def _write_cell(
-    chain: Chain, sheet: Sheet, packed: Array, at: int, gap: int, entries: Ints, is_short: bool
+def _write_moves(sheet: Sheet, packed: Array, at: int, gap: int, entries: Ints) -> int:
+    """A cell's few changes as short rows, with no branch that their numbers decide."""
+    first, second = entries[0], entries[0] + entries[1]
+    end = second + entries[2]
+    at = write_move(packed, at, gap, sheet.moves[np.uint64((first == 0) + (second == 0))])
+    for stage, start in ((0, 0), (1, max(first - 1, 0)), (2, max(second - 1, 0))):
+        repeat_move(packed, at + start, sheet.moves[stage])
+    return int64(at + end - 1)
+
+
+@inlined
+def _write_totals(
+    chain: Chain, sheet: Sheet, packed: Array, at: int, gap: int, entries: Ints
 ) -> int:
-    changes = 0
-    for entered in entries:
-        changes += entered
-    if is_short and changes == 1:
-        old, new = 0, chain.stages[0]
-        for stage in range(1, len(entries)):
-            old += entries[stage] * chain.stages[stage - 1]
-            new += entries[stage] * (chain.stages[stage] - chain.stages[0])
-        return write_move(packed, at, gap, old, new)
-    if is_short and changes <= _MOST_SHORT_ROWS:
-        for stage in range(len(entries)):
-            old = chain.stages[stage - 1] if stage else 0
-            for _ in range(entries[stage]):
-                at, gap = write_move(packed, at, gap, old, chain.stages[stage]), 0
-        return at
     sheet.row[0], sheet.row[len(sheet.row) - 1] = -entries[0], entries[0]
-    for stage in range(len(entries)):
-        left = entries[stage + 1] if stage + 1 < len(entries) else 0
-        sheet.row[chain.stages[stage]] = entries[stage] - left
+    for stage in range(len(chain.stages)):
+        sheet.row[chain.stages[stage]] = entries[stage] - entries[stage + 1]
+        entries[stage] = 0
     return write_row(packed, at, gap, sheet.row)
 
 
@@ -215,7 +222,6 @@ def tally_cases(
     run, final = results.runs[status.run], results.final_counts[status.run]
     last, emptied = _accumulate(counting, chain, cases, count)
     spacing = spacing_for(counting.finest_spacing, counting.most_cells, last)
-    is_short, recoveries = True, chain.cleared < len(chain.stages)
     for column in range(len(final)):
         final[column] = cases.counts[column]
     for stage in range(len(chain.stages)):
@@ -228,7 +234,6 @@ def tally_cases(
                 entered += 1
         final[chain.stages[stage - 1] if stage else 0] -= entered
         final[chain.stages[stage]] += entered
-        is_short &= chain.stages[stage] < SHORT_COMPARTMENTS
     final[len(final) - 1] = run.ever_infected = count
     run.index_cases = sheet.entries[0, 0]
     at = write_row(results.traces, status.bytes, 0, cases.counts)
@@ -239,21 +244,20 @@ def tally_cases(
             earlier, cell = cell, 64 * word + lowest_bit(occupied)
             occupied &= occupied - np.uint64(1)
             entries = sheet.entries[np.uint64(cell)]
-            at = _write_cell(chain, sheet, results.traces, at, cell - earlier, entries, is_short)
-            sheet.cells[np.uint64(listed)], sheet.infected_before[np.uint64(listed)] = (
-                cell,
-                infected,
-            )
-            sheet.infected_at_most[np.uint64(listed)] = infected + entries[0]
-            listed += entries[0] > 0
+            cases_in, cases_out = entries[0], entries[np.uint64(chain.cleared)]
+            if len(sheet.moves) and entries[0] + entries[1] + entries[2] <= MOST_REPEATS:
+                at = _write_moves(sheet, results.traces, at, cell - earlier, entries)
+                entries[0] = entries[1] = entries[2] = 0
+            else:
+                at = _write_totals(chain, sheet, results.traces, at, cell - earlier, entries)
+            rise = sheet.risen[np.uint64(listed)]
+            rise.cell, rise.before, rise.at_most = cell, infected, infected + cases_in
+            listed += cases_in > 0
             if so_far < counting.major_size:
                 major_cell, major_rank = cell, counting.major_size - so_far
-            so_far += entries[0]
-            infected += entries[0] - (entries[np.uint64(chain.cleared)] if recoveries else 0)
-            run.peak_time = cell * spacing if infected > peak else run.peak_time
-            peak = max(peak, infected)
-            for stage in range(len(entries)):
-                entries[stage] = 0
+            so_far, infected = so_far + cases_in, infected + cases_in - cases_out
+            # The count is in the upper half, and the first cell to reach it in the lower.
+            peak = max(peak, pair(_LAST_CELL - cell, infected))
     run.spacing, run.last_cell, run.final_infected = spacing, cell, infected
     run.duration = (counting.until if counting.until < math.inf else last) if infected else emptied
     results.trace_sizes[status.run, 0], status.bytes = at - status.bytes, at
@@ -267,7 +271,9 @@ def tally_cases(
                 counting, sheet, spacing, stepped, times, major_cell, major_cell, sheet.rises
             )
             run.takeoff_time = sheet.rises[major_rank - 1]
-    run.peak_infected = peak
+    run.peak_infected = peak >> 32
+    if run.peak_infected:
+        run.peak_time = (_LAST_CELL - (peak & _LAST_CELL)) * spacing
     if listed and not is_exact:
         _find_peak(counting, chain, cases, sheet, run, listed, stepped)
     status.run += 1
@@ -285,11 +291,11 @@ def _find_peak(
 ) -> None:
     """`run` has the highest count at the end of a cell. Within one, the count may be higher."""
     first, last, count, spacing = 0, listed - 1, run.ever_infected, run.spacing
-    while sheet.infected_at_most[first] < run.peak_infected:
+    while sheet.risen[first].at_most < run.peak_infected:
         first += 1
-    while sheet.infected_at_most[last] < run.peak_infected:
+    while sheet.risen[last].at_most < run.peak_infected:
         last -= 1
-    start, end, falls = sheet.cells[first], sheet.cells[last], 0
+    start, end, falls = int64(sheet.risen[first].cell), int64(sheet.risen[last].cell), 0
     times = cases.times[0, :count]
     rises = _sorted_within(counting, sheet, spacing, stepped, times, start, end, sheet.rises)
     if chain.cleared < len(chain.stages):
@@ -300,7 +306,7 @@ def _find_peak(
         time = sheet.rises[risen]
         while fallen < falls and sheet.falls[fallen] <= time:
             fallen += 1
-        infected = sheet.infected_before[first] + risen + 1 - fallen
+        infected = sheet.risen[first].before + risen + 1 - fallen
         if infected > peak:
             peak, run.peak_time = infected, time
     run.peak_infected = peak

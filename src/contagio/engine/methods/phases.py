@@ -46,6 +46,8 @@ from contagio.engine.tally import Counting, Results, has_room
 _TRANSMISSION = record(f8="latent delay", u4="source target")
 _SENDER = record(u8="key", i8="begin end", f8="latent period", u4="node")
 _SENDERS_AT_ONCE, _MANY_SWEEPS, _NO_ROOM = 128, 6, -1
+# Added to a time, in place of a branch that chance would decide.
+_NOW_OR_NEVER = np.array([0, math.inf])
 
 
 class Lists(NamedTuple):
@@ -143,7 +145,7 @@ def _lower(
     times, changed = cases.infected_at, False
     for each in transmissions:
         time, before = times[each.source] + each.latent + each.delay, times[each.target]
-        times[each.target] = min(time if time < end else math.inf, before)
+        times[each.target] = min(time + _NOW_OR_NEVER[np.uint64(time >= end)], before)
         reached[np.uint64(count)] = each.target
         count += (time < end) & (before >= end)
         changed |= (time < before) & (before < end)
@@ -164,7 +166,7 @@ def _spread(
         length = min(length, setup.transitions[chain.exits[chain.infectious]].scale)
     end = min(length, beyond)
     while drawn < count:
-        listed = quick = sweeps = 0
+        listed = quick = sweeps = swept = 0
         first, changed = drawn, False
         while drawn < count or changed:
             while drawn < count:
@@ -179,8 +181,9 @@ def _spread(
                 reach = just_after(end, 3) - start
                 quick = _draw_delays(setup, chain, lists, hits, listed, quick, reach)
                 listed, drawn = listed + hits, stop
-            count, changed = _lower(cases, lists.quick[:quick], end, cases.nodes, count)
-            sweeps += 1
+            count, fell = _lower(cases, lists.quick[swept:quick], end, cases.nodes, count)
+            changed = fell or (changed and swept > 0)
+            sweeps, swept = sweeps + 1, quick if drawn < count else 0
         waiting, _ = _lower(cases, lists.transmissions[:listed], math.inf, lists.waiting, waiting)
         if sweeps > _MANY_SWEEPS and count - first > 64:
             length *= 0.5
