@@ -9,7 +9,7 @@ import numpy as np
 
 from contagio.base.arrays import Array, Floats, Ints
 from contagio.base.draws import bits, pair
-from contagio.base.kernels import inlined, int64
+from contagio.base.kernels import inlined, int64, prefetch
 from contagio.engine.external_events import choose_nodes, draw_keys
 from contagio.engine.layout import Setup, Workspace
 from contagio.engine.scheduling import draw_from
@@ -144,6 +144,7 @@ def draw_durations(
         key = work.keys[kind]
         for case in range(first, stop):
             node = cases.nodes[np.uint64(case)]
+            prefetch(setup.offsets, node)
             is_skipped = stage < chain.infectious and case < seeded
             durations[np.uint64(case)] = 0 if is_skipped else draw_duration(setup, key, kind, node)
 

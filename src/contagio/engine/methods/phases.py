@@ -15,9 +15,9 @@ import numpy as np
 
 from contagio.base.arrays import Array, Floats
 from contagio.base.batches import Runner
-from contagio.base.draws import as_bits, bits, exponential, many_bits, pair, uniform
+from contagio.base.draws import as_bits, bits, many_bits, pair, uniform
 from contagio.base.elementary import plain_exp
-from contagio.base.kernels import inlined, prefetch, tight_kernel
+from contagio.base.kernels import copy_record, inlined, prefetch, tight_kernel
 from contagio.base.vectors import WIDTH, above, append_chosen, load
 from contagio.engine.hazards import just_after
 from contagio.engine.layout import Setup, Workspace, new_workspace, record
@@ -87,10 +87,10 @@ def _draw_hits(
         if count + end - begin + WIDTH >= len(hits):
             return _NO_ROOM
         key, escape = sender.key, as_bits(lists.escapes[np.uint64(at)])
-        for arc in range(begin, end, WIDTH):
-            found = above(many_bits(key, load(names, arc, end), 0), escape)
-            found &= (1 << min(end - arc, WIDTH)) - 1
-            count = append_chosen(hits, count, pair(arc, at), found)
+        while begin < end:
+            found = above(many_bits(key, load(names, begin, end), 0), escape)
+            found &= (1 << min(end - begin, WIDTH)) - 1
+            count, begin = append_chosen(hits, count, pair(begin, at), found), begin + WIDTH
     return _heavy_enough(setup, lists, rate, count) if len(lists.heaviest) else count
 
 
@@ -122,18 +122,23 @@ def _draw_delays(
     setup: Setup, chain: Chain, lists: Lists, hits: int, listed: int, quick: int, length: float
 ) -> int:
     rate, stepped = setup.transitions[chain.infection].rate, setup.settings[0].stepped
+    drawn = lists.transmissions[listed : listed + hits]
+    # In two loops, since the processor overlaps short turns better than long ones.
     for at in range(hits):
-        hit = lists.hits[np.uint64(at)]
+        hit, found = lists.hits[at], drawn[at]
         sender, arc = lists.senders[np.uint64(hit >> 32)], np.uint32(hit)
-        delay = 1.0
-        if not stepped or sender.period > 1:
-            hazard = rate * setup.weights[arc] if len(setup.weights) else rate
-            delay = exponential(sender.key, setup.link_names[arc]) / hazard
-            delay = min(max(np.ceil(delay), 1.0) if stepped else delay, sender.period)
-        for found in (lists.transmissions[np.uint64(listed + at)], lists.quick[np.uint64(quick)]):
-            found.latent, found.delay = sender.latent, delay
-            found.source, found.target = sender.node, setup.neighbours[arc]
-        quick += sender.latent + delay < length
+        found.latent, found.delay = sender.latent, uniform(sender.key, setup.link_names[arc])
+        found.source, found.target = sender.node, setup.neighbours[arc]
+    for at in range(hits):
+        hit, found, delay = lists.hits[at], drawn[at], 1.0
+        period = lists.senders[np.uint64(hit >> 32)].period
+        if not stepped or period > 1:
+            hazard = rate * setup.weights[np.uint32(hit)] if len(setup.weights) else rate
+            delay = -math.log(found.delay) / hazard
+            delay = min(max(np.ceil(delay), 1.0) if stepped else delay, period)
+        copy_record(found, lists.quick[np.uint64(quick)])
+        found.delay = lists.quick[np.uint64(quick)].delay = delay
+        quick += found.latent + delay < length
     return quick
 
 
@@ -171,8 +176,6 @@ def _spread(
         while drawn < count or changed:
             while drawn < count:
                 stop = min(drawn + _SENDERS_AT_ONCE, count)
-                for node in cases.nodes[drawn:stop]:
-                    prefetch(setup.offsets, node)
                 draw_durations(setup, work, chain, cases, drawn, stop, seeded)
                 hits = _draw_hits(setup, work, chain, cases, lists, drawn, stop)
                 if hits == _NO_ROOM or listed + hits >= len(lists.quick):
