@@ -4,6 +4,7 @@ Numba would copy hundreds of numbers at each call and assignment, which is slow 
 run. Other people's named tuples in this process keep Numba's own way.
 """
 
+import hashlib
 from typing import Any
 
 from numba.core import cgutils, types
@@ -22,7 +23,7 @@ from numba.extending import (
 _typeof_tuple = typeof_impl.dispatch(tuple)
 
 
-class Bundle(types.Type):  # type: ignore[misc]
+class Bundle(types.Type):
     def __init__(self, members: Any) -> None:
         self.members = members
         super().__init__(f"Bundle({members})")
@@ -33,7 +34,8 @@ class Bundle(types.Type):  # type: ignore[misc]
 
     @property
     def mangling_args(self) -> Any:
-        return self.members.instance_class.__name__, (self._code,)
+        # Short, and the same in every process, since cached kernels are told apart by their names.
+        return "Bundle" + hashlib.sha256(self.name.encode()).hexdigest()[:16], ()
 
 
 @typeof_impl.register(tuple)  # type: ignore[untyped-decorator]
@@ -68,6 +70,9 @@ def _member(context: Any, builder: Any, kind: Bundle, address: Any, name: str) -
 @unbox(Bundle)  # type: ignore[untyped-decorator]
 def _unbox(kind: Bundle, value: Any, wrapper: Any) -> Any:
     members, builder = wrapper.unbox(kind.members, value), wrapper.builder
+    # Merged into this wrapper, a kernel could read the members before they are stored.
+    builder.function.attributes.add("noinline")
+    builder.function.attributes.add("optnone")
     whole = cgutils.alloca_once_value(builder, members.value)
 
     def release() -> None:

@@ -13,7 +13,7 @@ import numba
 from llvmlite.binding import Linkage, create_pass_builder, create_pipeline_tuning_options
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.typed_passes import NopythonRewrites
+from numba.core.typed_passes import AnnotateTypes, IRLegalization, NopythonRewrites
 from numba.core.types.misc import unliteral
 from numba.core.untyped_passes import InlineClosureLikes
 
@@ -21,8 +21,9 @@ import contagio.base.bundles  # noqa: F401
 from contagio.base.garbage import seldom_collecting
 
 _WRAPPER = "_ZN7cpython"
-# These passes rewrite comprehensions and expressions of arrays, which need memory to be allocated.
-_FOR_NEW_ARRAYS = (InlineClosureLikes, NopythonRewrites)
+# Code that allocates nothing has no comprehensions or expressions of arrays to rewrite, and no
+# references to give up where a variable dies.
+_FOR_NEW_ARRAYS = (InlineClosureLikes, NopythonRewrites, IRLegalization, AnnotateTypes)
 
 
 class _OptimisedOnce(JITCodeLibrary):  # type: ignore[misc]
@@ -40,7 +41,7 @@ class _OptimisedOnce(JITCodeLibrary):  # type: ignore[misc]
                 function.add_function_attribute("noinline")
                 function.add_function_attribute("optnone")
             elif function.linkage == Linkage.linkonce_odr:
-                # Then a part that stays a call is passed only the arrays that it uses.
+                # Then a part that stays a call is passed only the arguments that it uses.
                 function.linkage = Linkage.internal
         tuning = create_pipeline_tuning_options(3)
         tuning.loop_vectorization = tuning.loop_unrolling = tuning.loop_interleaving = self.unrolls
@@ -65,6 +66,15 @@ class _OnlyLinked(_OptimisedOnce):
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
 
 
+def _with_room_for_frames(function: Callable[[Any], Any], argument: Any) -> Any:
+    """CPython keeps frames in blocks of 16 kB, and asks the system for a block at every call that
+    crosses the end of one. A frame this large gets a block with as much room again."""
+    return function(argument)
+
+
+_with_room_for_frames.__code__ = _with_room_for_frames.__code__.replace(co_stacksize=2**16)
+
+
 class KernelCompiler(Compiler):  # type: ignore[misc]
     unrolls = True
 
@@ -76,7 +86,7 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
             state.library.unrolls = self.unrolls
             state.library.enable_object_caching()
         with seldom_collecting():
-            return super().compile_extra(function)
+            return _with_room_for_frames(super().compile_extra, function)
 
     def define_pipelines(self) -> Any:
         (pipeline,) = super().define_pipelines()

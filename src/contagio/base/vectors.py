@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from contagio.base.arrays import Array
 from contagio.base.kernels import count_bits, inlined
@@ -57,12 +57,11 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
             *(_repeated(context, builder, *each) for each in pairs)
         )
 
-    compiled = intrinsic(lambda _context, one, other: (_VECTOR(one, other), emit))
-    overload(operation, jit_options={"forceinline": True})(
-        lambda one, other: (
-            (lambda one, other: compiled(one, other)) if _VECTOR in (one, other) else None
-        )
+    type_callable(operation)(
+        lambda _context: lambda one, other: _VECTOR if _VECTOR in (one, other) else None
     )
+    for kinds in ((_VECTOR, _VECTOR), (_VECTOR, types.Integer), (types.Integer, _VECTOR)):
+        lower_builtin(operation, *kinds)(emit)
 
 
 _define(operator.add, "add")
