@@ -136,9 +136,10 @@ def test_groups_and_scenarios_are_never_pooled(keys):
     assert len(drawn(table, style="box", x="scenario", colour=[])[0].axes) == 2
 
 
-def test_seaborn_is_imported_only_to_draw():
+def test_planning_imports_no_slow_library_that_only_a_job_needs():
     code = "import sys, contagio.workflow.plan, contagio.api.plotting; print(*sys.modules)"
-    assert "seaborn" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    imported = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"seaborn", "scipy.stats", "scipy.optimize"}.isdisjoint(imported)
 
 
 POINTS = Table.of(

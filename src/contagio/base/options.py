@@ -57,6 +57,11 @@ class Options(BaseModel):
         return {alias: key for aliases in own for alias, key in aliases.items()}
 
     @classmethod
+    @cache
+    def _defaults(cls) -> dict[str, Any]:
+        return {name: field.default for name, field in cls.model_fields.items()}
+
+    @classmethod
     def key_names(cls) -> list[str]:
         names = [field.alias or name for name, field in cls.model_fields.items()]
         return [*names, *cls.all_aliases()]
@@ -90,8 +95,8 @@ class Options(BaseModel):
 
     def given(self, *names: str) -> list[str]:
         """Those of these keys that differ from their default."""
-        fields = type(self).model_fields
-        return [name for name in names if getattr(self, name) != fields[name].default]
+        defaults = self._defaults()
+        return [name for name in names if getattr(self, name) != defaults[name]]
 
     def one_of(self, *names: str, required: bool = True) -> str | None:
         """The one key that is set among alternatives."""

@@ -1,7 +1,6 @@
 """Whether the first count holds cases from before the fitted epidemic began."""
 
 import numpy as np
-from scipy import stats
 
 from contagio.base.arrays import Array, Floats
 from contagio.base.cautions import warn
@@ -22,6 +21,8 @@ def warn_of_earlier_cases(model: CountModel, values: Floats) -> None:
 
 def _judge_first_count(model: CountModel, values: Floats, series: Series, rows: Array) -> None:
     """A fit bends to meet such a count, so it is judged by a fit to the others alone."""
+    from scipy.special import stdtr
+
     counts, is_total = series.counts.values, series.keys.observed == "cumulative"
     if series.counts.since is None or len(counts) < len(values) + 3 or counts.min() < 0:
         return
@@ -49,7 +50,7 @@ def _judge_first_count(model: CountModel, values: Floats, series: Series, rows: 
     scatter = max(float(np.sum((errors - 1) / (means[1:] + 10)) / freedom), 0)
     spread = np.sqrt((1 / (expected + 1) + scatter) * (1 + 1 / _NEXT_COUNTS))
     ratio = counts[0] / (expected + 1)
-    if ratio < _LEAST_RATIO or stats.t.sf(np.log(ratio) / spread, freedom) > _CHANCE:
+    if ratio < _LEAST_RATIO or stdtr(freedom, -np.log(ratio) / spread) > _CHANCE:
         return
     of = f" of '{series.name}'" if series.name else ""
     remedy = (

@@ -292,7 +292,7 @@ class Epidemic(Transmission, LayerChoice):
         """Whether `initial_infected` counts."""
         return not any(model.names[at] in self.initial for at in model.infected)
 
-    def features(self) -> list[str]:
+    def find_features(self) -> list[str]:
         own = (feature for each in self.interventions for feature in each.features())
         imports = ["import_rate"] if self.highest_import_rate() else []
         current = [
@@ -304,7 +304,7 @@ class Epidemic(Transmission, LayerChoice):
         ]
         is_varied = self.sites and any(getattr(self, key) for key in _VARYING_SITES)
         varied = [VARIED_SITES] if is_varied else []
-        return list(dict.fromkeys([*super().features(), *own, *current, *imports, *varied]))
+        return list(dict.fromkeys([*super().find_features(), *own, *current, *imports, *varied]))
 
     def all_layers_named(self) -> Iterator[tuple[KeyPath, list[str]]]:
         yield from self.layers_named()

@@ -138,6 +138,9 @@ class Parameters(Options):
         Closures and the engine's shortcuts each list what they can take. Since every key that is
         set counts, a new one is refused, or turns a shortcut off, until someone has allowed it.
         """
+        return list(_features(_Identity(self)))
+
+    def find_features(self) -> list[str]:
         keys = self.given(*(key for key in type(self).model_fields if key not in self.basic_keys))
         found = [
             "turnover" if key.startswith("turnover") else key for key in keys if getattr(self, key)
@@ -167,6 +170,11 @@ class _Identity:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Identity) and other.parameters is self.parameters
+
+
+@lru_cache(maxsize=4)
+def _features(identity: _Identity) -> tuple[str, ...]:
+    return tuple(identity.parameters.find_features())
 
 
 @lru_cache(maxsize=4)

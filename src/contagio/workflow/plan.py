@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from contagio.base.errors import InputError
+from contagio.base.garbage import seldom_collecting
 from contagio.workflow.batching import Job, batch
 from contagio.workflow.bundled import Config, find_studies
 from contagio.workflow.cluster import Cluster
@@ -54,7 +55,8 @@ class Plan:
 
 def plan_studies(config: Config) -> list[PlannedStudy]:
     store = Store(Path(config.results).absolute())
-    return [plan_study(path, config, store) for path in find_studies(config.studies)]
+    with seldom_collecting():
+        return [plan_study(path, config, store) for path in find_studies(config.studies)]
 
 
 def _refuse_losing_files(study: PlannedStudy, folder: Path) -> None:

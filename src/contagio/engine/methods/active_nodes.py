@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from contagio.base.arrays import Array, Ints
-from contagio.base.kernels import copy_record, inlined, int64
+from contagio.base.kernels import inlined, int64
 from contagio.base.vectors import WIDTH
 from contagio.engine.layout import Setup, record
 
@@ -72,7 +72,7 @@ def vacate(active: ActiveNodes, slot: int) -> None:
     group = active.classes[np.uint64(active.words[node] >> _CLASS_SHIFT & WIDTH - 1)]
     group.count -= 1
     last = np.uint64(group.first + group.count)
-    copy_record(active.slots[last], active.slots[np.uint64(slot)])
+    active.slots[np.uint64(slot)] = active.slots[last]
     active.slots[last] = idle_node(active)
 
 

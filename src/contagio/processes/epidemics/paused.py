@@ -17,8 +17,8 @@ from contagio.processes.epidemics.replicates import groups_of
 
 
 class Paused(Compartments):
-    def features(self) -> list[str]:
-        return [*super().features(), PAUSES]
+    def find_features(self) -> list[str]:
+        return [*super().find_features(), PAUSES]
 
     def follows_calendar(self) -> bool:
         return True

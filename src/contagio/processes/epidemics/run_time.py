@@ -52,6 +52,11 @@ def seconds_per_run(simulation: Simulation, nodes: int, links: float, other_even
     return float(_PER_RUN + seconds * min(1 + nodes / _CACHED_NODES, 2))
 
 
+def _all_powers(matrix: Floats) -> Floats:
+    """Their sum. A sweep asks for each of its points, and most have one infected compartment."""
+    return np.linalg.inv(np.eye(len(matrix)) - matrix) if len(matrix) > 1 else 1 / (1 - matrix)
+
+
 def _course_of_a_case(model: CompartmentModel, until: float) -> tuple[Floats, float]:
     """The cases that it causes along one link, by its first compartment and theirs; and the
     compartments that an index case goes through."""
@@ -70,7 +75,7 @@ def _course_of_a_case(model: CompartmentModel, until: float) -> tuple[Floats, fl
                 if target in place:
                     (moves if each.by is None else infections)[at, place[target]] += chance * share
     # A case that goes round for ever is cut short.
-    visits = np.linalg.inv(np.eye(len(place)) - 0.999 * moves)
+    visits = _all_powers(0.999 * moves)
     return visits @ infections, float(visits[place[model.index]].sum())
 
 
@@ -100,7 +105,7 @@ def _mean_cases(
     renewal = min(max([model.turnover_rate, *returning]), 1 / (simulation.time_step or 1e-300))
     later = nodes * renewal * until if renewal and simulation.until else 0
     by_link = by_link * (1 if model.turnover_rate else exposed / max(nodes, 1))
-    radius = float(np.abs(np.linalg.eigvals(by_link)).max())
+    radius = float(np.abs(np.linalg.eigvals(by_link) if len(by_link) > 1 else by_link).max())
     # Links say nothing of these routes.
     has_routes = simulation.sites or simulation.vectors
     least_r0 = 2 if has_routes or any(t.within_groups for t in model.transitions) else 0
@@ -108,7 +113,7 @@ def _mean_cases(
 
     def cases(excess: float) -> float:
         if (r0 := max(excess * radius, least_r0)) < 1:
-            generations = np.linalg.inv(np.eye(len(by_link)) - 0.99 * excess * by_link)
+            generations = _all_powers(0.99 * excess * by_link)
             chains = first * generations[model.infected.index(model.index)].sum()
             return float(min(chains, first + exposed + later))
         taking_off = 1 if simulation.quasi_stationary else 1 - r0**-first
