@@ -1,7 +1,7 @@
-"""Our named tuples of arrays, which a kernel is given by their address.
+"""The engine's named tuples of arrays, which a kernel is given by their address.
 
 Numba would copy hundreds of numbers at each call and assignment, which is slow to compile and to
-run. Other people's named tuples in this process keep Numba's own way.
+run. A kernel reads their members by name, and cannot unpack or return them.
 """
 
 import hashlib
@@ -41,7 +41,7 @@ class Bundle(types.Type):
 @typeof_impl.register(tuple)  # type: ignore[untyped-decorator]
 def _typeof(value: Any, context: Any) -> Any:
     kind = _typeof_tuple(value, context)
-    return Bundle(kind) if kind and type(value).__module__.startswith("contagio.") else kind
+    return Bundle(kind) if kind and type(value).__module__.startswith("contagio.engine.") else kind
 
 
 @register_model(Bundle)  # type: ignore[untyped-decorator]
