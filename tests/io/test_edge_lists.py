@@ -159,6 +159,16 @@ def test_columns_by_name(read):
         read("1 2\n2 3\n", columns=ends)
 
 
+def test_a_weight_alone_may_be_named_where_the_header_tells_the_ends(read):
+    network = read("minutes,to,from,cost\n5,a,b,9\n", columns={"weight": "minutes"}, directed=True)
+    assert list(network.to_networkx().edges(data="weight")) == [("b", "a", 5)]
+    with pytest.raises(InputError, match="a source and a target too, among minutes, x, y"):
+        read("minutes,x,y\n5,1,2\n", columns={"weight": "minutes"})
+    for columns in ({"weight": "weight", "source": "source"}, ["skip", "skip", "weight"], {}):
+        with pytest.raises(InputError, match="should name a source and a target"):
+            read(CLEAN, columns=columns)
+
+
 def test_a_label_that_may_mean_nobody_is_noted(read):
     with pytest.warns(contagio.ContagioWarning, match="'-1' is read as a node"):
         read("user_a,user_b\n1,-1\n1,2\n")

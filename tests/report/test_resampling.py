@@ -146,6 +146,9 @@ def test_a_peak_at_the_end_of_the_range_is_warned_of():
     with pytest.warns(ContagioWarning, match="end of the range, where x is 3"):
         row = analysed(curve([1, 2, 3], [1, 3, 4]), {"peak": {"x": "x", "y": "y"}}).iloc[0]
     assert (row.x, row.y) == (3, 4)
+    two = Table.of({"town": [*"aaabbb"], "x": [1, 2, 3] * 2, "y": [1, 3, 2, 1, 3, 4]}, "town", "x")
+    with pytest.warns(ContagioWarning, match=r"where x is 3, for (town )?b\. "):
+        analysed(two, {"peak": {"x": "x", "y": "y"}})
 
 
 @given(st.integers(0, 1000), st.integers(3, 30))

@@ -122,3 +122,22 @@ def test_a_response_cannot_scale_a_certain_transition(response, warns, recwarn):
     definition = {"compartments": ["A", "B"], "transitions": moves}
     contagio.simulate(ring, definition, time_step=1, until=1)
     assert any("is certain" in str(each.message) for each in recwarn) == warns
+
+
+@pytest.mark.parametrize(
+    ("onward", "keys", "warns"),
+    [
+        ([("E", {"I": 0.5, "A": "rest"}), ("I", "R"), ("A", "R")], {}, True),
+        ([("E", "I"), ("E", "A"), ("I", "R"), ("A", "R")], {}, True),
+        ([("E", {"I": 0.5, "A": "rest"}), ("I", "R"), ("A", "R")], {"index": "E"}, False),
+        ([("E", {"I": 0.5, "A": "rest"}), ("I", "R"), ("A", "R")], {"index": "I"}, False),
+        ([("E", "I"), ("I", "A"), ("A", "R")], {}, False),
+        ([("E", "A"), ("A", "I"), ("I", "R")], {}, False),
+    ],
+)
+def test_index_cases_do_not_skip_a_branch_in_silence(onward, keys, warns, recwarn):
+    moves = [{"from": "S", "to": "E", "by": by, "rate": 1} for by in "IA"]
+    moves += [{"from": old, "to": new, "rate": 1} for old, new in onward]
+    definition = {"compartments": list("SEIAR"), "transitions": moves} | keys
+    contagio.simulate(contagio.generate("ring", nodes=20, mean_degree=2), definition)
+    assert any("none passes through A" in str(each.message) for each in recwarn) == warns

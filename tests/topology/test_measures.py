@@ -112,3 +112,14 @@ def test_costly_measures_come_only_on_request():
     assert not {"modularity", "mean_path_length"} & set(contagio.describe(network))
     assert "clustering" not in contagio.describe(network, measures={"only": ["degrees"]})
     assert contagio.describe(network)["sir_threshold"] == pytest.approx(1 / 3)
+
+
+def test_in_degree_counts_the_links_that_arrive():
+    graph = nx.gnp_random_graph(30, 0.1, seed=1, directed=True)
+    found = CENTRALITIES["in_degree"](Network.from_networkx(graph), 0)
+    assert list(found) == [graph.in_degree(node) for node in graph]
+
+
+def test_a_centrality_is_not_taken_for_a_misspelt_measure():
+    with pytest.raises(contagio.InputError, match="'closeness' is a centrality"):
+        contagio.describe(Network.from_edges([(0, 1)]), measures=["closeness"])

@@ -74,6 +74,18 @@ class CompartmentModel:
             } - exposed
         return found
 
+    def branches_beside_index(self) -> list[int]:
+        """Infectious compartments that a latent case may enter in place of that of index cases."""
+        course = self.without_contacts()
+        before = course.ancestors(self.index)
+        return [
+            at
+            for at in self.infected
+            if self.caused_by(at) and at not in {self.index, *before}
+            if self.index not in (own := course.ancestors(at))
+            and not (own & before).isdisjoint(self.infected)
+        ]
+
     def arises_by_itself(self) -> bool:
         """Whether nodes come to carry the infection where nobody else does."""
         alone = self.without_contacts()

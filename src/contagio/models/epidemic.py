@@ -353,6 +353,19 @@ class Epidemic(Transmission, LayerChoice):
                 )
         return found
 
+    def warnings_on_index_cases(self) -> list[str]:
+        model = self.compartment_model()
+        is_used = self.has_own_index_cases(model) or self.highest_import_rate()
+        if self.definition().index or not is_used:
+            return []
+        return [
+            f"Index and imported cases all start in {model.names[model.index]}, so none passes "
+            f"through {model.names[at]}, as other cases may. That changes the chance of an "
+            "outbreak. Set the model's `index` to the compartment before the branch, or to "
+            f"{model.names[model.index]} if this is meant."
+            for at in model.branches_beside_index()[:1]
+        ]
+
     def warnings_on_model(self) -> list[str]:
         model, scaled = (
             self.compartment_model(),

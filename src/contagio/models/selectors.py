@@ -84,10 +84,11 @@ class Selector(Options):
     top: Whole | Positive | None = None
     """This many, or under 1 this share, with the highest value of `by`. A draw breaks ties."""
     by: str | None = None
-    """A numeric attribute, a centrality (degree, k_shell, pagerank, betweenness, closeness,
-    eigenvector), adaptive_degree, collective_influence or netshield (each scored anew after each
-    choice), across_shells (one from each k-shell in turn), acquaintance (a random neighbour of a
-    random node) or random. The last two are drawn once for all replicates."""
+    """A numeric attribute, a centrality (degree, in_degree, strength, k_shell, pagerank,
+    betweenness, closeness, eigenvector), adaptive_degree, collective_influence or netshield (each
+    scored anew after each choice), across_shells (one from each k-shell in turn), acquaintance (a
+    random neighbour of a random node) or random. The last two are drawn once for all
+    replicates."""
     where: dict[str, Scalar | list[Scalar]] | None = None
     """Nodes with these attribute values: all of them, or the pool for count, fraction or top.
     A numeric attribute takes bands too, as in {age: 65+}."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from contagio.base.estimates import t_quantile
+from contagio.base.estimates import is_share, t_quantile
 from contagio.base.quantities import quantity_of
 
 
@@ -52,3 +52,8 @@ def worded(
 
     is_known = high > low and text(low) != text(high)
     return Worded(text(value), f"{text(low)} to {text(high)}" if is_known else "")
+
+
+def estimate_in(row: Mapping[Any, Any], column: str, *, is_chance: bool = False) -> Worded:
+    percent = (is_chance or is_share(column)) and 0 <= row[column] <= 1
+    return worded(row[column], *interval_of(row, column), percent=percent)

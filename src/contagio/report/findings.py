@@ -13,7 +13,7 @@ from contagio.base.errors import InputError, listing
 from contagio.base.estimates import is_share
 from contagio.base.quantities import SHARE
 from contagio.base.table import Table
-from contagio.report.estimates import Worded, interval_of, worded
+from contagio.report.estimates import estimate_in, interval_of, worded
 from contagio.report.ladders import of_ladder
 from contagio.report.plans import of_optimisation
 from contagio.report.recommendations import of_comparison, of_vaccination
@@ -32,11 +32,6 @@ def of_claims(claims: Sequence[Mapping[str, Any]]) -> list[str]:
     if differing := [f"“{claim['name']}”" for claim in claims if claim["status"] == "differs"]:
         sentence += f" The run differs on {listing(differing, 3)}."
     return [sentence]
-
-
-def _estimate(row: Row, column: str, *, is_chance: bool = False) -> Worded:
-    percent = (is_chance or is_share(column)) and 0 <= row[column] <= 1
-    return worded(row[column], *interval_of(row, column), percent=percent)
 
 
 def _labels(table: Table, row: Row, without: Sequence[str] = ()) -> str:
@@ -58,7 +53,7 @@ def _rows(table: Table, column: str) -> list[Row]:
 def _values(table: Table, column: str, *, is_chance: bool = False) -> str:
     """Such as "is 12% for town and 30% for city"."""
     rows = _rows(table, column)
-    texts = [str(_estimate(row, column, is_chance=is_chance)) for row in rows]
+    texts = [str(estimate_in(row, column, is_chance=is_chance)) for row in rows]
     parts = [text + _for(_labels(table, row)) for text, row in zip(texts, rows, strict=True)]
     if len(set(texts)) == 1 and len(rows) > 1:
         return f"is {texts[0]} throughout"
@@ -148,7 +143,7 @@ _STATISTICS = {"min": "lowest value", "max": "highest value", "sd": "standard de
 def _of_fit(name: str, entry: Entry, table: Table) -> Iterator[str]:
     for row in table.frame.to_dict("records") if len(table.frame) <= _MOST_ROWS else ():
         names = [str(each) for each in row if not pd.isna(row.get(f"{each}_low"))]
-        if estimates := [f"{phrase(each)} {_estimate(row, each)}" for each in names]:
+        if estimates := [f"{phrase(each)} {estimate_in(row, each)}" for each in names]:
             doubt = "" if row["status"] in ("converged", "determined") else " See its warning."
             which = f"{heading(name)}. The fit{_for(_labels(table, row))}"
             yield f"{which} gives {', '.join(estimates)}.{doubt}"
@@ -167,7 +162,7 @@ def _of_sensitivity(name: str, entry: Entry, table: Table) -> Iterator[str]:
     for row in ranked.drop_duplicates("of").to_dict("records"):
         yield (
             f"{heading(name)}. The {phrase(row['of'])} depends most on the "
-            f"{phrase(row['parameter'])}, with {words} of {_estimate(row, index)}."
+            f"{phrase(row['parameter'])}, with {words} of {estimate_in(row, index)}."
         )
 
 

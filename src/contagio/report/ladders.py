@@ -8,7 +8,7 @@ import pandas as pd
 from contagio.base.estimates import is_share
 from contagio.base.table import Table
 from contagio.report.analyses.ladder import EXPLAINED, RUNG, TOTAL
-from contagio.report.estimates import Worded, interval_of, worded
+from contagio.report.estimates import Worded, estimate_in, interval_of, worded
 from contagio.report.wording import describe_labels, heading, own_label, phrase
 
 _MOST_LADDERS = 2
@@ -54,10 +54,7 @@ def of_ladder(keys: Mapping[str, Any], table: Table) -> Iterator[str]:
         first, *steps, total = rows.frame.to_dict("records")
         if pd.isna(total["change"]):
             continue
-        before, after = (
-            worded(row[column], *interval_of(row, column), percent=is_share(column))
-            for row in (first, total)
-        )
+        before, after = (estimate_in(row, column) for row in (first, total))
         place = f"For {describe_labels(labels)}, the" if labels else "The"
         last = "the real network" if steps[-1][RUNG] == "all" else _named(steps[-1][RUNG])
         last = _named(TOTAL) if own_label(f"{RUNG}.{TOTAL}") or own_label(TOTAL) else last

@@ -5,11 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from contagio.base.estimates import is_share
 from contagio.base.expressions import names_in, parse
 from contagio.base.table import Table
 from contagio.inference.optimisation import results
-from contagio.report.estimates import interval_of, worded
+from contagio.report.estimates import estimate_in, interval_of
 from contagio.report.recommendations import STRATEGIES, points_of
 from contagio.report.wording import heading, number, phrase, series, singular
 
@@ -25,10 +24,6 @@ _HOW = {
 def objective_in(comparison: Table) -> str:
     """The name of its column."""
     return next(str(name) for name in comparison.frame if name not in comparison.keys)
-
-
-def _value(row: Row, column: str) -> str:
-    return str(worded(row[column], *interval_of(row, column), percent=is_share(column)))
 
 
 def _way(strategy: str) -> str:
@@ -56,8 +51,8 @@ def _contents(row: Row, entry: Mapping[str, Any], allocation: pd.DataFrame | Non
 def _limits(row: Row, entry: Mapping[str, Any]) -> Iterator[str]:
     if condition := entry.get("subject_to"):
         names = [name for name in names_in(parse(condition)) if f"{name}_se" in row]
-        values = series([f"{phrase(name)} {_value(row, name)}" for name in names] or ["its values"])
-        yield f"It is held to “{condition}”, and has {values}."
+        values = [f"{phrase(name)} {estimate_in(row, name)}" for name in names]
+        yield f"It is held to “{condition}”, and has {series(values or ['its values'])}."
     for note in str(row["note"]).split("; "):
         if note.endswith(results.AT_BOUND):
             name = note.removesuffix(results.AT_BOUND)
@@ -68,7 +63,7 @@ def _standing(row: Row, rows: Mapping[str, Row], column: str, sign: int) -> Iter
     if row["status"] == results.MISSED:
         yield "The fresh runs miss its constraint; see its warning."
     elif rival := rows.get(row["rival"]):
-        gives = f"{_way(row['rival'])}, which gives {_value(rival, column)}"
+        gives = f"{_way(row['rival'])}, which gives {estimate_in(rival, column)}"
         if row["status"] == results.BETTER:
             yield (
                 f"It beats the best of the others, {gives}."
@@ -86,7 +81,7 @@ def _standing(row: Row, rows: Mapping[str, Row], column: str, sign: int) -> Iter
     }
     if ahead and row["status"] != results.WORSE:
         best = min(ahead, key=lambda name: ahead[name])
-        yield f"Regardless of groups, {_way(best)} does better: {_value(rows[best], column)}."
+        yield f"Regardless of groups, {_way(best)} does better: {estimate_in(rows[best], column)}."
 
 
 def of_optimisation(
@@ -113,11 +108,13 @@ def of_optimisation(
         rows = {each["strategy"]: each for each in comparison.where(own).frame.to_dict("records")}
         allocation = tables[f"{name}.allocation"].where(own).frame if "by" in entry else None
         without = (
-            f", against {_value(rows['none'], column)} with nobody picked" if "none" in rows else ""
+            f", against {estimate_in(rows['none'], column)} with nobody picked"
+            if "none" in rows
+            else ""
         )
         sentences = [
             f"{opening} The best plan {_HOW[row['method']]} {_contents(row, entry, allocation)}.",
-            f"In fresh runs, the {what} is then {_value(row, column)}{without}.",
+            f"In fresh runs, the {what} is then {estimate_in(row, column)}{without}.",
             *_limits(row, entry),
             *_standing(row, rows, column, sign),
         ]

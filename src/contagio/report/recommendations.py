@@ -17,6 +17,7 @@ STRATEGIES = {
     "random": "at random",
     "acquaintance": "as neighbours of random nodes",
     "degree": "by their number of links",
+    "in_degree": "by the number of links that lead to them (in-degree)",
     "strength": "by the summed weight of their links (strength)",
     "k_shell": "by how deep they lie in the network's core (k-shell)",
     "pagerank": "by how often a random walk visits them (PageRank)",

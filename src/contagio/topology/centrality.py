@@ -1,4 +1,4 @@
-"""How central each node is. Only degree and PageRank heed direction, and none heeds weights."""
+"""How central each node is. Only the degrees, strength and PageRank heed direction."""
 
 from collections.abc import Callable, Iterable
 
@@ -105,6 +105,7 @@ CENTRALITIES: dict[str, Callable[[Network, int], Array]] = {
     "closeness": closeness,
     "eigenvector": lambda network, seed: leading_eigenpair(undirected(network))[1],
     "strength": strength,
+    "in_degree": lambda network, seed: np.bincount(network.neighbours, None, network.node_count),
 }
 
 

@@ -27,6 +27,7 @@ from contagio.topology import (
     percolation,
     spectrum,
 )
+from contagio.topology.centrality import CENTRALITIES
 from contagio.topology.measure import Measured, degree_table
 from contagio.topology.non_backtracking import non_backtracking
 
@@ -131,6 +132,9 @@ class MeasureChoice(Options):
     @classmethod
     def _known_measures(cls, measures: list[str] | Only) -> list[str] | Only:
         for name in measures.only if isinstance(measures, Only) else measures:
+            if name != "degree" and name in CENTRALITIES and name not in MEASURES:
+                problem = f"'{name}' is a centrality, with a value for each node"
+                raise InputError(f"{problem}. Rankings and `rank_spreaders` give it")
             look_up("measure", name, MEASURES)
         return measures
 

@@ -132,6 +132,11 @@ def given_roles(sheet: Sheet, columns: list[str] | dict[str, str]) -> Roles:
     for name in columns.values():
         if name not in names:
             raise unknown("column", name, names, "columns")
+    if {"source", "node"}.isdisjoint(columns):
+        if not (ends := named_ends(names)):
+            problem = f"should name a source and a target too, among {listing(names)}"
+            raise InputError(problem, "columns")
+        columns = {"source": names[ends[0]], "target": names[ends[1]]} | columns
     if len(set(columns.values())) < len(columns):
         raise InputError("gives one column two roles", "columns")
     return {role: names.index(name) for role, name in columns.items() if role in ROLES}

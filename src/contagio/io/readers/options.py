@@ -44,7 +44,8 @@ class ReadOptions(SheetOptions):
     columns: list[str] | dict[str, str] | None = None
     """Each column's role in turn (source, target, weight, time, end, duration, layer or kind,
     linked or skip), or a header name for each role, such as {source: giver, target: taker}; for
-    memberships, node and group. Default: judged from the content."""
+    memberships, node and group. Where the header's names tell the source and the target, {weight:
+    minutes} will do. Default: judged from the content."""
     missing: Names | None = None
     """In an edge list, the labels that stand for nobody; then an empty cell does too. The other
     node of such a row stays, without that link. Default: in a line list, NA and the like."""
@@ -77,10 +78,12 @@ class ReadOptions(SheetOptions):
                 raise InputError(f"names {role} twice")
         if {"layer", "kind"} <= set(roles):
             raise InputError("names both layer and kind, which are the same; keep one")
+        ends = {"source", "target"} & set(roles)
+        leaves_ends_to_header = isinstance(columns, dict) and roles and not ends
         if {"node", "group"} & set(roles):
             if set(roles) != {"node", "group"}:
                 raise InputError("should name a node and a group, and no other role")
-        elif columns is not None and not {"source", "target"} <= set(roles):
+        elif columns is not None and len(ends) < 2 and not leaves_ends_to_header:
             raise InputError("should name a source and a target")
         if {"end", "duration"} & set(roles) and (
             "time" not in roles or {"end", "duration"} <= {*roles}

@@ -105,6 +105,7 @@ class Compartments(Simulation, Process):
 
     def warnings(self, network: Network) -> list[str]:
         found = self.warnings_on_links(network) + self.warnings_on_model()
+        found += self.warnings_on_index_cases()
         if not self.temporal:
             return found + warnings_if_lasting(network)
         if self.loop or self.start_time == "random":

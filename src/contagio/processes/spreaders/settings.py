@@ -28,7 +28,7 @@ class Spreading(Transmission):
     """SIR, SEIR, or a model of one's own in which nobody is infected twice."""
     replicates: Annotated[int, Field(ge=1, le=10_000_000), NUMERIC] = 100
     """Percolation realisations, each of which gives every node one outbreak."""
-    centralities: Names = [name for name in CENTRALITIES if name != "strength"]  # noqa: RUF012
+    centralities: Names = [name for name in CENTRALITIES if name not in ("strength", "in_degree")]  # noqa: RUF012
     """Those to set against spreading power."""
     top: Count = 20
     """How many nodes the table `top` lists."""

@@ -18,6 +18,7 @@ from contagio.base.resamples import Resamples
 from contagio.base.table import Table
 from contagio.report.analyses.resampling import UNKNOWN, Pool, carrying, own_resamples, stacked
 from contagio.report.analyses.verb import Verb, other_keys, reduce_groups, spreads
+from contagio.report.wording import describe_labels
 
 
 class _Column(NamedTuple):
@@ -51,6 +52,9 @@ class _Relation(Verb):
     def _takes_resampled_errors(self, pool: Pool) -> bool:
         return False
 
+    def _warn(self, x: Floats, y: Floats, series: str) -> None:
+        return
+
     def apply(self, table: Table, others: Mapping[str, Table]) -> Table:
         columns = np.array(
             [
@@ -67,11 +71,14 @@ class _Relation(Verb):
             x, y = points[:, :, np.argsort(points[0, 0], kind="stable")]
             with np.errstate(all="ignore"):
                 values = self._reduce(_Column(*x), _Column(*y))
+            named = {key: table.frame[key].iloc[rows[0]] for key in varying}
+            self._warn(x[0], y[0], describe_labels(named))
             return values or [math.nan] * len(self._names())
 
         kinds = table.quantity(self.x), table.quantity(self.y)
         exact = all(kind.exact for kind in kinds) and not table.is_sample()
         by, quantities = other_keys(table, self.by, self.x), self._quantities(*kinds, exact)
+        varying = [key for key in by if table.frame[key].nunique() > 1]
         result = reduce_groups(table, by, self._names(), reduce, quantities)
         if exact:
             return result
@@ -151,17 +158,20 @@ class Peak(_Relation):
     def _quantities(self, x: Quantity, y: Quantity, exact: bool) -> dict[str, Quantity]:
         return {self.x: x._replace(exact=exact), self.y: y._replace(exact=exact)}
 
+    def _warn(self, x: Floats, y: Floats, series: str) -> None:
+        if len(y) and y.argmax() in (0, len(y) - 1):
+            warn(
+                f"The analysis finds {self.y} highest at the end of the range, where {self.x} is "
+                f"{x[y.argmax()]:g}{series and f', for {series}'}. Its peak may lie beyond that. "
+                "Widen the range."
+            )
+
     def _reduce(self, x: _Column, y: _Column) -> list[float]:
         if not len(x.values):
             return []
         if not np.diff(x.values).all():
             raise InputError(f"several rows have one {self.x}; pool them, or name more under by")
         top, no_errors = y.values.argmax(), [math.nan] * 3
-        if top in (0, len(y.values) - 1):
-            warn(
-                f"The analysis finds {self.y} highest at the end of the range, where {self.x} is "
-                f"{x.values[top]:g}. Its peak may lie beyond that. Widen the range."
-            )
         place, height = (float(each[0]) for each in _summit(x.values[:, None], y.values[:, None]))
         # Without resamples, the height is as uncertain as the highest point.
         own = [y.errors[top], height - y.reaches[top], height + y.reaches[top]]
