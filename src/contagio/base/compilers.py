@@ -31,16 +31,20 @@ class _OptimisedOnce(JITCodeLibrary):  # type: ignore[misc]
 
     unrolls = True
 
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            # The wrapper that unpacks Python's arguments is long, and takes no time to run.
+            if function.name.startswith(_WRAPPER) and not function.is_declaration:
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
-            # The wrapper that unpacks Python's arguments is long, and takes no time to run.
-            if function.name.startswith(_WRAPPER) and not function.is_declaration:
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
-            elif function.linkage == Linkage.linkonce_odr:
+            if function.linkage == Linkage.linkonce_odr:
                 # Then a part that stays a call is passed only the arguments that it uses.
                 function.linkage = Linkage.internal
         tuning = create_pipeline_tuning_options(3)
