@@ -181,3 +181,15 @@ def test_alignment_keeps_the_peak_that_delays_flatten():
     peak = out.summary["major_peak_infected"]
     assert out.curves.major_I.max() == pytest.approx(peak, rel=0.02)
     assert out.curves.I.max() / out.summary["outbreak_probability"] < 0.9 * peak
+
+
+def test_shifts_that_shrink_before_until_make_no_false_peak_of_incidence():
+    network = contagio.generate("erdos_renyi", nodes=240, mean_degree=9, seed=1)
+    keys = {"transmission_rate": 0.07, "incubation_rate": 0.4, "recovery_rate": 0.25}
+    keys |= {"time_step": 1, "replicates": 20_000}
+    whole, cut = (
+        contagio.simulate(network, "SEIR", until=until, **keys).curves["major_incidence"][20:46]
+        for until in (None, 45)
+    )
+    assert 0.9 * whole.max() < cut.max() < whole.max()
+    assert np.abs(np.diff(cut, 2)).max() < 0.3

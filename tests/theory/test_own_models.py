@@ -141,3 +141,27 @@ def test_index_cases_do_not_skip_a_branch_in_silence(onward, keys, warns, recwar
     definition = {"compartments": list("SEIAR"), "transitions": moves} | keys
     contagio.simulate(contagio.generate("ring", nodes=20, mean_degree=2), definition)
     assert any("none passes through A" in str(each.message) for each in recwarn) == warns
+
+
+@pytest.mark.parametrize("closure", ["pairwise", "compact_pairwise", "edge_based", "homogeneous"])
+def test_only_those_who_enter_the_infected_are_cases(closure):
+    whole, part = (
+        solved(
+            model(*SEIR, ("E", "R", 0.3), infected=names), {5: 1000}, closure, initial_infected=1
+        )
+        for names in (["E", "I"], ["I"])
+    )
+    assert whole["attack_rate"] > 0.5
+    assert part["attack_rate"] - 1e-3 == pytest.approx(0.7 * (whole["attack_rate"] - 1e-3), 1e-4)
+
+
+@pytest.mark.parametrize("start", [{"initial_infected": 10}, {"initial": {"C": 50}}])
+def test_carriers_that_no_case_becomes_leave_r0_alone(start):
+    found = solved(model("S I C", ("S", "I", 0.5, ["I", "C"]), ("I", "S", 1)), **start)
+    assert (found["r0"], found["growth_rate"], found["threshold"]) == pytest.approx((0.5, -0.5, 1))
+    assert 1000 * found["prevalence"] == pytest.approx(found["final_infected"], abs=1e-3)
+
+
+def test_well_mixed_people_need_no_closure_to_be_named():
+    found = contagio.mean_field(1000, "SIS", transmission_rate=2, recovery_rate=1, until=10)
+    assert found.summary["prevalence"] == pytest.approx(0.5)

@@ -117,6 +117,8 @@ def _of_analysis(name: str, entry: Entry, table: Table) -> Iterator[str]:
             keys["x"],
             f"{singular(keys['x'])} at which the {singular(keys['y'])} reaches {level}",
         )
+    elif verb == "peak":
+        column, what = keys["x"], f"{singular(keys['x'])} with the highest {singular(keys['y'])}"
     elif verb in ("regression", "correlation", "distance"):
         column = "slope" if verb == "regression" else verb
         what = f"{column} of {phrase(keys['y'])} against {phrase(keys['x'])}"

@@ -28,6 +28,14 @@ def describe_equilibria(problem: Problem, r0: float) -> dict[str, Any]:
     model = problem.model
     if arises_by_itself := model.arises_by_itself():
         columns["disease_free"] = "none"
+    # Zealots and permanent carriers that are there from the start keep infecting, whatever R0 is.
+    leavable = {each.source for each in model.transitions}
+    has_source = not model.turnover_rate and any(
+        model.names[at] in problem.theory.epidemic.initial and model.caused_by(at)
+        for at in set(model.infected) - leavable
+    )
+    if has_source and not arises_by_itself:
+        columns["disease_free"] = "unstable"
     if not model.is_recurrent():
         return columns
     # With cases that come by themselves or never end, R0 does not tell where the equations rest.
@@ -36,7 +44,7 @@ def describe_equilibria(problem: Problem, r0: float) -> dict[str, Any]:
         each.source in model.infected and each.by not in (None, *model.infected)
         for each in model.transitions
     )
-    from_own_start = arises_by_itself or math.isinf(r0) or converts
+    from_own_start = arises_by_itself or math.isinf(r0) or converts or has_source
     # A prevalence is set beside a simulation's, so it is given only where nothing is left out.
     given = problem.theory.epidemic
     steady = not (given.seasonality or given.interventions or given.import_rate)

@@ -6,30 +6,43 @@ from functools import partial
 
 import numpy as np
 
+from contagio.base.arrays import Array, Floats
 from contagio.theory.integration import SolverError
 from contagio.theory.problem import Problem
+
+
+def _linked(stages: Array, links: Floats) -> Array:
+    """These stages, and all that the rows of `links` lead to from them."""
+    for _ in stages:
+        count, stages = stages.sum(), stages | links[stages].any(axis=0)
+        if stages.sum() == count:
+            break
+    return stages
+
+
+def _of_new_cases(problem: Problem, factor: float) -> tuple[Floats, Floats]:
+    """F and V without the stages that no new case comes to, such as those of zealots."""
+    new, other = problem.equations.invasion(factor)
+    met = _linked(np.asarray(new.any(axis=1)), other.T)
+    return (new[met][:, met], other[met][:, met]) if met.any() else (new, other)
 
 
 def growth_rate(problem: Problem) -> float:
     if problem.equations.growth:
         return problem.equations.growth()
-    new, other = problem.equations.invasion(1)
+    new, other = _of_new_cases(problem, 1)
     return float(np.linalg.eigvals(new - other).real.max())
 
 
 def reproduction_number(problem: Problem, factor: float = 1.0) -> float:
     """The spectral radius of the next-generation matrix F V⁻¹."""
-    new, other = problem.equations.invasion(factor)
+    new, other = _of_new_cases(problem, factor)
     if not new.any():
         return 0.0
     if np.isinf(new).any():
         return math.inf
     # Infected stages that infect nobody, nor lead to any that do, play no part.
-    relevant = np.asarray(new.any(axis=0))
-    for _ in relevant:
-        count, relevant = relevant.sum(), relevant | other[relevant].any(axis=0)
-        if relevant.sum() == count:
-            break
+    relevant = _linked(np.asarray(new.any(axis=0)), other)
     new, other = new[relevant][:, relevant], other[relevant][:, relevant]
     if len(new) == 1 and other[0, 0]:
         return abs(float(new[0, 0] / other[0, 0]))

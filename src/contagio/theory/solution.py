@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 
 from contagio.base.arrays import Floats
 from contagio.base.cautions import collecting_warnings, warn
+from contagio.base.errors import InputError
 from contagio.base.results import Result
 from contagio.models.fitted import FittedValues
 from contagio.networks.network import Network
@@ -96,7 +98,13 @@ class Solution(Result):
 
 
 def solve(network: Network | int | Mapping[int, float], *, closure: str, **keys: Any) -> Solution:
-    theory = Theory.parse(closure, keys)
+    try:
+        theory = Theory.parse(closure, keys)
+    except InputError:
+        # Among well-mixed people it stands for `homogeneous`, which takes more models.
+        if closure != "edge_based" or not isinstance(network, Integral):
+            raise
+        theory = Theory.parse("homogeneous", keys)
     problem = Problem.of(theory, as_contacts(network), 0)
     warn(*problem.warnings())
     problem.check()

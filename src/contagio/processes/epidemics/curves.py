@@ -59,10 +59,15 @@ class Traces:
         *,
         stretch: float | None = None,
         rounding: float = 0.5,
+        shifted_as: Floats | None = None,
     ) -> Floats:
-        """Moves the cursors on. Over the last `stretch`, if given, the shifts shrink to nothing."""
+        """Moves the cursors on. Over the last `stretch`, if given, the shifts shrink to nothing.
+
+        They are those of the `times`, or of the times in `shifted_as`.
+        """
         counted = np.isin(np.arange(len(self.infected) + 1), columns).astype(np.int64)
-        kept = np.clip((self.until - times) / stretch, 0, 1) if stretch else np.ones(len(times))
+        left = self.until - (times if shifted_as is None else shifted_as)
+        kept = np.clip(left / stretch, 0, 1) if stretch else np.ones(len(times))
         last = self.until if stretch is None else math.inf
         samples = np.empty((len(times), len(cursors)))
         series = self.packed, counted, effects_of_moves(counted, self.infected)
@@ -88,13 +93,16 @@ class Traces:
     ) -> dict[str, Floats]:
         """The mean, and the band that holds nine runs in ten. `increments` are step by step."""
         summary = np.full((3, len(times)), np.nan)
-        before: Floats = np.zeros((1, len(chosen)))
         cursors, stretch = self._cursors(chosen, shifts), float(shifts.max(initial=0))
+        earlier_cursors, earlier = cursors.copy(), np.r_[times[0], times[:-1]]
         block = max(_VALUES_AT_ONCE // max(len(chosen), 1), 1)
         for start in range(0, len(times) if len(chosen) else 0, block):
-            values = self._read(columns, cursors, times[start : start + block], stretch=stretch)
+            now, then = times[start : start + block], earlier[start : start + block]
+            values = self._read(columns, cursors, now, stretch=stretch)
             if increments:
-                values, before = np.diff(values, axis=0, prepend=before), values[-1:].copy()
+                # Both ends of a step have one shift, or it would cover too much or too little.
+                before = self._read(columns, earlier_cursors, then, stretch=stretch, shifted_as=now)
+                values[start == 0 :] -= before[start == 0 :]
             values.sort(axis=1)
             summary[0, start : start + block] = values.sum(axis=1) / len(chosen)
             for at, share in enumerate(BAND, 1):

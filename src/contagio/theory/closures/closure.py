@@ -68,6 +68,31 @@ def change_of(system: System) -> Callable[[Floats, float, float], tuple[Floats, 
     return change
 
 
+def counting_cases(equations: Equations, model: CompartmentModel) -> Equations:
+    """For a system, whose incidence is the flow out of the first compartment. That is the flow
+    into the infected ones unless, say, `infected` leaves out a latent compartment."""
+    is_infected, flows = np.isin(np.arange(len(model.names)), model.infected), equations.flows
+    if all(
+        (is_infected[target] > is_infected[each.source]) == (each.source == 0)
+        for each in model.transitions
+        for target, _ in each.outcomes
+    ):
+        return equations
+
+    def change_and_flows(state: Floats, factor: float, imports: float) -> tuple[Floats, Floats]:
+        assert flows
+        rates, leaving = equations.change(state, factor, imports)
+        return rates, flows(state, factor, imports, leaving)
+
+    def change(state: Floats, factor: float, imports: float) -> tuple[Floats, float]:
+        rates, (moves,) = change_and_flows(state, factor, imports)
+        return rates, float(is_infected @ moves @ ~is_infected)
+
+    return replace(
+        equations, change=change, flows=lambda *given: change_and_flows(*given[:3])[1], system=None
+    )
+
+
 class Closure(Options):
     """A closure's own parameters, and its equations."""
 

@@ -5,7 +5,7 @@ from contagio.base.errors import InputError
 from contagio.models.compartments import CompartmentModel
 from contagio.models.epidemic import Epidemic
 from contagio.models.parameters import GENERAL_DURATIONS
-from contagio.theory.closures.closure import Closure, Equations, change_of
+from contagio.theory.closures.closure import Closure, Equations, change_of, counting_cases
 from contagio.theory.compiled.systems import Edges
 from contagio.theory.population import Population
 from contagio.theory.stages import expand, infection_of_first
@@ -58,4 +58,7 @@ class EdgeBased(Closure):
             nodes = np.r_[0, state[size + 1 :]]
             return stages.flows(stages.spontaneous, nodes, np.r_[0, entry * incidence])
 
-        return Equations(start, change_of(system), counts, invasion, flows=flows, system=system)
+        equations = Equations(
+            start, change_of(system), counts, invasion, flows=flows, system=system
+        )
+        return counting_cases(equations, model)

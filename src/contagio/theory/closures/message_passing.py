@@ -103,8 +103,12 @@ def _obstacle(model: CompartmentModel) -> str | None:
     if any(each.source for each in infections):
         return f"a transition that neighbours cause, other than out of {first}"
     targets = {target for each in infections for target, _ in each.outcomes}
-    if model.exits(0) or not targets <= set(model.infected) or model.caused_by(0):
+    if model.exits(0) or model.caused_by(0):
         return f"a way out of {first} other than infection"
+    if outside := targets - set(model.infected):
+        return (
+            f"an infection that leads to {model.names[min(outside)]}, which is not under infected"
+        )
     if len({each.outcomes for each in infections}) > 1:
         return "infections that lead to different compartments, depending on who caused them"
     return None

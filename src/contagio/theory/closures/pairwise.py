@@ -12,7 +12,7 @@ from contagio.base.options import NUMERIC
 from contagio.models.compartments import CompartmentModel
 from contagio.models.epidemic import Epidemic
 from contagio.models.parameters import GENERAL_DURATIONS
-from contagio.theory.closures.closure import Closure, Equations, change_of
+from contagio.theory.closures.closure import Closure, Equations, change_of, counting_cases
 from contagio.theory.compiled.systems import TINY, Pairs
 from contagio.theory.population import Population
 from contagio.theory.stages import expand, infection_of_first
@@ -65,9 +65,10 @@ class _Pairs:
             mean_degree=population.mean_degree,
             spare=np.empty((3, self.size)),
         )
-        return Equations(
+        equations = Equations(
             start, change_of(system), self.counts, self.invasion, flows=self.flows, system=system
         )
+        return counting_cases(equations, self.model)
 
     def _totals(self, state: Floats) -> Floats:
         known = self.by_degree * len(self.degrees)

@@ -44,6 +44,12 @@ quasi_stationary.csv:
   fault: Intervals reached beyond what is possible.
   cells:
     major_final_S_high: {0: 300}
+quasi_stationary.curves.csv:
+  fault: Where the shifts of aligned runs shrink, a step's incidence covered more or less than a step.
+  cells:
+    major_incidence: {2: 6.666666667}
+    major_incidence_low: {2: 3.5}
+    major_incidence_high: {2: 8.9}
 recorded.csv:
   fault: Intervals reached beyond what is possible.
   cells:
