@@ -10,7 +10,7 @@ Array = NDArray[Any]
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
 A = TypeVar("A", bound=Array)
-_CACHE_LINE = 64
+_CACHE_LINE, _HUGE_PAGE = 64, 2**21
 
 
 def read_only(array: A) -> A:
@@ -21,10 +21,11 @@ def read_only(array: A) -> A:
 
 
 def aligned_zeros(shape: tuple[int, ...], kind: DTypeLike = float) -> Array:
-    """They start where a cache line does, so that no row straddles two without need."""
+    """They start where a cache line does; or if large, fill huge pages, which are quicker to get."""
     size = math.prod(shape) * np.dtype(kind).itemsize
-    spare = np.zeros(size + _CACHE_LINE, np.uint8)
-    first = -spare.ctypes.data % _CACHE_LINE
+    unit = _HUGE_PAGE if size > _HUGE_PAGE else _CACHE_LINE
+    spare = np.zeros(size + 2 * unit, np.uint8)
+    first = -spare.ctypes.data % unit
     return spare[first : first + size].view(kind).reshape(shape)
 
 

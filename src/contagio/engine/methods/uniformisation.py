@@ -112,24 +112,33 @@ def _tables(asked: Work) -> Tables:
 
 
 @inlined
-def _arc(tables: Tables, active: ActiveNodes, tick: Any, member: int) -> int:
+def _arc(listens: bool, active: ActiveNodes, tick: Any, member: int) -> int:
     first = int64(active.words[np.uint64(member)] >> ARC_SHIFT)
-    if not tables.listens:
+    if not listens:
         return first + int64(tick.link)
     return first + int64(tick.pick * ((active.words[np.uint64(member + 1)] >> ARC_SHIFT) - first))
 
 
 @inlined
-def _aim(setup: Setup, tables: Tables, active: ActiveNodes, tick: Any) -> None:
+def _aim(setup: Setup, listens: bool, active: ActiveNodes, tick: Any) -> None:
     idle, member = idle_node(active), int64(active.slots[tick.slot])
-    arc = _arc(tables, active, tick, member)
+    arc = _arc(listens, active, tick, member)
     # These are all ones or all zeros, since branches here could not be predicted.
     is_own = tick.link >> 63
     is_link = arc - (active.words[np.uint64(member + 1)] >> ARC_SHIFT) >> 63 & ~is_own
     neighbour = setup.neighbours[np.uint64(arc & is_link)]
-    source, target = (int64(neighbour), member) if tables.listens else (member, int64(neighbour))
+    source, target = (int64(neighbour), member) if listens else (member, int64(neighbour))
     tick.member, tick.source = member, idle ^ (idle ^ source) & is_link
     tick.target = idle ^ (idle ^ member) & is_own ^ (idle ^ target) & is_link
+
+
+@inlined
+def _aim_all(setup: Setup, listens: bool, active: ActiveNodes, ticks: Array) -> None:
+    for tick in ticks:
+        prefetch(setup.neighbours, _arc(listens, active, tick, int64(active.slots[tick.slot])))
+    for tick in ticks:
+        _aim(setup, listens, active, tick)
+        prefetch(active.words, tick.source if listens else tick.target)
 
 
 @inlined
@@ -160,13 +169,13 @@ def _draw_ticks(setup: Setup, tables: Tables, own: Ticking, rate: float, least: 
         tick.slot, tick.link = group.first + int64(place), max(int64(np.floor(link)), -1)
         tick.draw = link - np.floor(link)
         prefetch(active.words, active.slots[tick.slot])
-    for at in range(count if tables.listens else 0):
-        own.ticks[at].pick = uniform(key, -3 - first - at)
-    for tick in own.ticks[:count]:
-        prefetch(setup.neighbours, _arc(tables, active, tick, int64(active.slots[tick.slot])))
-    for tick in own.ticks[:count]:
-        _aim(setup, tables, active, tick)
-        prefetch(active.words, tick.source if tables.listens else tick.target)
+    # Each call is compiled for its constant.
+    if tables.listens:
+        for at in range(count):
+            own.ticks[at].pick = uniform(key, -3 - first - at)
+        _aim_all(setup, True, active, own.ticks[:count])
+    else:
+        _aim_all(setup, False, active, own.ticks[:count])
     return int64(count)
 
 
@@ -181,7 +190,7 @@ def _tick(
     while done < count and not must_stop:
         tick, change = own.ticks[np.uint64(done)], changes[np.uint64(written)]
         if active.slots[tick.slot] != tick.member:
-            _aim(setup, tables, active, tick)
+            _aim(setup, tables.listens, active, tick)
         word, cause, outcome = words[tick.target], np.uint8(words[tick.source]), 0
         old = np.uint8(word)
         for at in range(tables.chances.shape[2]):
