@@ -17,6 +17,8 @@ from workflow import last_release
 # The least gain that is aimed at, for the jobs that have one.
 MINIMA = dict(zip(jobs.EVERYDAY, (2, 1.25, 6, 12, 2, 3.3, 3, 12, 1.4), strict=True))
 MINIMA["exact SIR on 300 nodes"] = 1.4
+# These lie so near their minimum that three rounds cannot tell.
+_CLOSE = ("exact SIR on 300 nodes", "SEIR with isolation and tracing")
 
 
 def ours(name: str, **keys: object) -> Contestant:
@@ -41,9 +43,8 @@ def against_last_release() -> Iterator[Result]:
 
         for name, contestant in jobs.CONTESTANTS.items():
             theirs(name, 0)
-            yield race(
-                name, "the last release", contestant, partial(theirs, name), MINIMA.get(name), 3
-            )
+            least, rounds = MINIMA.get(name), 21 if name in _CLOSE else 3
+            yield race(name, "the last release", contestant, partial(theirs, name), least, rounds)
 
 
 def _races() -> Iterator[tuple[str, str, dict[str, int], Contestant | None]]:

@@ -198,3 +198,9 @@ def test_the_finding_on_a_ratio_leaves_out_its_baseline():
     (said,) = _of_analysis("gain", entry, Table.of(ratios, "scenario"))
     assert "0.25" in said
     assert "none" not in said
+
+
+def test_the_finding_on_a_peak_says_where_it_lies():
+    entry = {"steps": [{"peak": {"x": "delay", "y": "cost"}}]}
+    (sentence,) = _of_analysis("worst", entry, Table.of({"delay": [2.5], "cost": [7.0]}))
+    assert sentence == "Worst. The delay with the highest cost is 2.50."
