@@ -21,7 +21,7 @@ def read_only(array: A) -> A:
 
 
 def aligned_zeros(shape: tuple[int, ...], kind: DTypeLike = float) -> Array:
-    """They start where a cache line does; or if large, fill huge pages, which are quicker to get."""
+    """They start where a cache line does. Large ones fill huge pages, which are quicker to get."""
     size = math.prod(shape) * np.dtype(kind).itemsize
     unit = _HUGE_PAGE if size > _HUGE_PAGE else _CACHE_LINE
     spare = np.zeros(size + 2 * unit, np.uint8)
