@@ -17,7 +17,8 @@ def prefetch_flags(ledger: Ledger, node: int) -> None:
     """With them comes the node's visit."""
     width = ledger.flags.shape[1]
     prefetch(ledger.flags, node * width)
-    prefetch(ledger.flags, node * width + width - 1)
+    if width > FREE_FROM + 1:
+        prefetch(ledger.flags, node * width + width - 1)
 
 
 @inlined

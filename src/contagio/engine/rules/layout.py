@@ -33,7 +33,8 @@ RULE_SETTINGS = record(
     f8="until step pace profile_peak profile_end profile_scale profile_shape profile_log_peak",
     u8="partners live",
     i8="profile_family nodes",
-    b1="stepped one_way_streams has_profile profile_by_pieces has_deaths alike_in_layers pauses",
+    b1="stepped one_way_streams has_profile profile_by_pieces has_deaths alike_in_layers pauses "
+    "drops_hopeless",
 )
 
 # `version` tells the stale events of its links. `laps` counts its forced moves, `lives` its deaths,

@@ -37,6 +37,7 @@ from contagio.engine.rules.actions import perform
 from contagio.engine.rules.dispatch import begin_rules, bit_of, end_rules, rule_event, watch_move
 from contagio.engine.rules.flags import clear_all, clear_for_newborn
 from contagio.engine.rules.groups import attempt_groups, meet, prefetch_groups
+from contagio.engine.rules.hopeless import drop_hopeless
 from contagio.engine.rules.layout import (
     CARRY_ON,
     DIED,
@@ -104,9 +105,11 @@ def advance_with_rules(
             node = _next_to_redraw(ledger, setup, work)
         elif queue.cursor[0].pending:
             time, kind, target, node, arc, version, attempt = pop(queue)
-            prefetch_coming(rules, ledger, links, setup, work, queue)
             if routes is not None:
                 prefetch_groups(routes, queue)
+            if queue.cursor[0].head == 1 and rules.settings[0].drops_hopeless:
+                drop_hopeless(ledger, queue)
+            prefetch_coming(rules, ledger, links, setup, work, queue)
             if kind >= 0:
                 kind, layer = kind & KIND_MASK, np.uint64(kind >> LAYER_SHIFT)
             start = math.inf

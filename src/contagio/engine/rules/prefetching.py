@@ -48,10 +48,12 @@ def _prefetch_batch(
     first, stop = _batch(queue, head, 3)
     for event in queue.due[first:stop]:
         prefetch(work.state, event.node)
-        prefetch_flags(ledger, event.node)
         prefetch(setup.offsets, event.node)
-        # Without a source, node 0 stands in, which is in the cache. A branch would cost more.
-        prefetch_flags(ledger, max(event.source, 0))
+        # `drop_hopeless` has fetched the flags of the whole tick.
+        if not rules.settings[0].drops_hopeless:
+            prefetch_flags(ledger, event.node)
+            # Without a source, node 0 stands in, which is in the cache. A branch would cost more.
+            prefetch_flags(ledger, max(event.source, 0))
         if not rules.settings[0].one_way_streams:
             prefetch(setup.link_names, event.arc)
     if len(setup.contacts.spans) > _ARCS_IN_CACHE:

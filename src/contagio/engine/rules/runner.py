@@ -63,6 +63,7 @@ def build_rules(
     routes = build_routes(epidemic, network, sites, float(rules.settings["pace"][0]))
     if routes:
         rules.settings["pace"] *= most_pace(routes)
+        rules.settings["drops_hopeless"] = False
     if sites:
         setup, links = linked_by_sites(setup, links, sites)
     return setup, RuledEpidemic(epidemic, network, names, rules, rates, rate_table, links, routes)

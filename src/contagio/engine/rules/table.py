@@ -12,6 +12,7 @@ from contagio.base.errors import InputError, under
 from contagio.base.streams import stream_key
 from contagio.engine.layout import FAMILIES, FIXED, SELECTION, Setup, records
 from contagio.engine.rules import layout
+from contagio.engine.rules.hopeless import can_drop_hopeless
 from contagio.engine.rules.layout import Rates, Rules
 from contagio.engine.rules.profile import profile_tables
 from contagio.engine.rules.programmes import ProgrammeTable
@@ -128,6 +129,7 @@ class RuleTable:
             "one_way_streams": is_one_way(epidemic, model) and not pauses,
             "pauses": pauses,
             "alike_in_layers": not (by_pieces or obstacles("alike_in_layers", epidemic.features())),
+            "drops_hopeless": can_drop_hopeless(setup, self.leaks) and not pauses,
             "has_deaths": model.turnover_rate > 0,
         }
 
