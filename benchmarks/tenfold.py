@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import pandas as pd
 from memory import cost
 
 STUDY = """
@@ -29,7 +30,10 @@ subprocess.run([sys.executable, "-m", "contagio", "run", "study.yaml"], cwd={fol
 def measured(**sizes: int) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "study.yaml").write_text(STUDY.format(**SMALL | sizes))
-        return cost(RUN.format(folder=folder))
+        memory, seconds = cost(RUN.format(folder=folder))
+        # Jobs are forked from a server that the command does not wait for, so they tell their own.
+        jobs = [pd.read_csv(path, sep="\t") for path in Path(folder).rglob("benchmarks/*.tsv")]
+        return max(memory, pd.concat(jobs)["max_rss"].max() * 2**20 / 1e9), seconds
 
 
 def whole_studies() -> Iterator[str]:

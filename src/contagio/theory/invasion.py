@@ -13,7 +13,7 @@ from contagio.theory.problem import Problem
 
 def _linked(stages: Array, links: Floats) -> Array:
     """These stages, and all that the rows of `links` lead to from them."""
-    for _ in stages:
+    while not stages.all():
         count, stages = stages.sum(), stages | links[stages].any(axis=0)
         if stages.sum() == count:
             break
@@ -24,7 +24,7 @@ def _of_new_cases(problem: Problem, factor: float) -> tuple[Floats, Floats]:
     """F and V without the stages that no new case comes to, such as those of zealots."""
     new, other = problem.equations.invasion(factor)
     met = _linked(np.asarray(new.any(axis=1)), other.T)
-    return (new[met][:, met], other[met][:, met]) if met.any() else (new, other)
+    return (new[met][:, met], other[met][:, met]) if 0 < met.sum() < len(met) else (new, other)
 
 
 def growth_rate(problem: Problem) -> float:

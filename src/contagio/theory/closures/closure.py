@@ -71,13 +71,13 @@ def change_of(system: System) -> Callable[[Floats, float, float], tuple[Floats, 
 def counting_cases(equations: Equations, model: CompartmentModel) -> Equations:
     """For a system, whose incidence is the flow out of the first compartment. That is the flow
     into the infected ones unless, say, `infected` leaves out a latent compartment."""
-    is_infected, flows = np.isin(np.arange(len(model.names)), model.infected), equations.flows
     if all(
-        (is_infected[target] > is_infected[each.source]) == (each.source == 0)
+        (target in model.infected and each.source not in model.infected) == (each.source == 0)
         for each in model.transitions
         for target, _ in each.outcomes
     ):
         return equations
+    is_infected, flows = np.isin(np.arange(len(model.names)), model.infected), equations.flows
 
     def change_and_flows(state: Floats, factor: float, imports: float) -> tuple[Floats, Floats]:
         assert flows
