@@ -4,7 +4,7 @@ import math
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Ints = NDArray[np.integer[Any]]
@@ -20,13 +20,13 @@ def read_only(array: A) -> A:
     return view
 
 
-def aligned_zeros(shape: tuple[int, ...], kind: DTypeLike = float) -> Array:
+def aligned_zeros(shape: tuple[int, ...]) -> Floats:
     """They start where a cache line does. Large ones fill huge pages, which are quicker to get."""
-    size = math.prod(shape) * np.dtype(kind).itemsize
+    size = math.prod(shape) * np.dtype(float).itemsize
     unit = _HUGE_PAGE if size > _HUGE_PAGE else _CACHE_LINE
     spare = np.zeros(size + 2 * unit, np.uint8)
     first = -spare.ctypes.data % unit
-    return spare[first : first + size].view(kind).reshape(shape)
+    return spare[first : first + size].view(float).reshape(shape)
 
 
 def enlarged(array: A, length: int) -> A:

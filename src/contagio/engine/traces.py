@@ -13,7 +13,7 @@ from contagio.base.kernels import inlined, int64
 
 SHORT_COMPARTMENTS, _LONG_GAP = 4, 15
 _MOST_BYTES_PER_NUMBER = 10
-# A cell with more changes than this is shorter as one full row.
+# So many short rows fit into one store. A cell with more changes is written as one full row.
 MOST_REPEATS = 8
 
 

@@ -47,7 +47,7 @@ class Sheet(NamedTuple):
     moves: Array  # The code of the move into each stage. Empty unless all have one.
     entries: Ints  # By cell and stage, with at least one stage to spare.
     occupied: Array  # A bit for each cell.
-    risen: Array
+    cells: Array  # Those in which cases are infected.
     rises: Floats
     falls: Floats
     spare: Floats
@@ -250,7 +250,7 @@ def tally_cases(
                 entries[0] = entries[1] = entries[2] = 0
             else:
                 at = _write_totals(chain, sheet, results.traces, at, cell - earlier, entries)
-            rise = sheet.risen[np.uint64(listed)]
+            rise = sheet.cells[np.uint64(listed)]
             rise.cell, rise.before, rise.at_most = cell, infected, infected + cases_in
             listed += cases_in > 0
             if so_far < counting.major_size:
@@ -291,11 +291,11 @@ def _find_peak(
 ) -> None:
     """`run` has the highest count at the end of a cell. Within one, the count may be higher."""
     first, last, count, spacing = 0, listed - 1, run.ever_infected, run.spacing
-    while sheet.risen[first].at_most < run.peak_infected:
+    while sheet.cells[first].at_most < run.peak_infected:
         first += 1
-    while sheet.risen[last].at_most < run.peak_infected:
+    while sheet.cells[last].at_most < run.peak_infected:
         last -= 1
-    start, end, falls = int64(sheet.risen[first].cell), int64(sheet.risen[last].cell), 0
+    start, end, falls = int64(sheet.cells[first].cell), int64(sheet.cells[last].cell), 0
     times = cases.times[0, :count]
     rises = _sorted_within(counting, sheet, spacing, stepped, times, start, end, sheet.rises)
     if chain.cleared < len(chain.stages):
@@ -306,7 +306,7 @@ def _find_peak(
         time = sheet.rises[risen]
         while fallen < falls and sheet.falls[fallen] <= time:
             fallen += 1
-        infected = sheet.risen[first].before + risen + 1 - fallen
+        infected = sheet.cells[first].before + risen + 1 - fallen
         if infected > peak:
             peak, run.peak_time = infected, time
     run.peak_infected = peak
