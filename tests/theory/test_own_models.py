@@ -162,6 +162,20 @@ def test_carriers_that_no_case_becomes_leave_r0_alone(start):
     assert 1000 * found["prevalence"] == pytest.approx(found["final_infected"], abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("start", "label"),
+    [
+        ({"C": 0, "I": 10}, "stable"),
+        ({"C": {"fraction": 0}, "I": 10}, "stable"),
+        ({"C": 1}, "unstable"),
+    ],
+)
+def test_only_carriers_who_are_there_keep_infecting(start, label):
+    found = solved(model("S I C", ("S", "I", 0.5, ["I", "C"]), ("I", "S", 1)), initial=start)
+    assert found["disease_free"] == label
+    assert (found["final_infected"] < 1e-3) == (label == "stable")
+
+
 def test_well_mixed_people_need_no_closure_to_be_named():
     found = contagio.mean_field(1000, "SIS", transmission_rate=2, recovery_rate=1, until=10)
     assert found.summary["prevalence"] == pytest.approx(0.5)

@@ -31,7 +31,7 @@ def describe_equilibria(problem: Problem, r0: float) -> dict[str, Any]:
     # Zealots and permanent carriers that are there from the start keep infecting, whatever R0 is.
     leavable = {each.source for each in model.transitions}
     has_source = not model.turnover_rate and any(
-        model.names[at] in problem.theory.epidemic.initial and model.caused_by(at)
+        problem.population.start[at] and any(each.rate for each in model.caused_by(at))
         for at in set(model.infected) - leavable
     )
     if has_source and not arises_by_itself:
