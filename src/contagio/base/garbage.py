@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _OBJECTS_BETWEEN_COLLECTIONS = 2_000_000
+_MANY_NEW_OBJECTS = 10_000
 
 
 @contextmanager
@@ -19,8 +20,9 @@ def seldom_collecting() -> Iterator[None]:
     try:
         yield
     finally:
-        gc.set_threshold(*before)
-        if not gc.get_freeze_count():
-            # This makes the new objects old ones, which a later, full collection looks through.
+        # This makes the new objects old ones, which only a full collection looks through. Done
+        # often, it would keep all garbage. Counting the frozen objects is slow, too.
+        if gc.get_count()[0] > _MANY_NEW_OBJECTS and not gc.get_freeze_count():
             gc.freeze()
             gc.unfreeze()
+        gc.set_threshold(*before)
