@@ -219,3 +219,9 @@ def test_tiny_networks_are_ranked(pairs):
     assert found.summary["mean_outbreak"] == len(pairs) / 2
     assert len(found.shells) == 1
     assert found.imprecision.top_fraction.max() == 1
+
+
+def test_a_cascade_is_refused_by_its_name():
+    ring = contagio.generate("ring", nodes=10, mean_degree=2)
+    with pytest.raises(contagio.InputError, match="threshold is no epidemic"):
+        contagio.rank_spreaders(ring, "threshold", threshold_share=0.3)

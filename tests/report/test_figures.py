@@ -181,6 +181,13 @@ def test_a_heat_map_spaces_numbers_by_their_values():
     assert edges.tolist() == pytest.approx([0.15, 0.25, 0.45, 0.75])
 
 
+@pytest.mark.parametrize(("lowest", "limits"), [(-1, (-4, 4)), (-0.1, (-0.1, 4)), (1, (1, 4))])
+def test_a_heat_map_of_both_signs_is_centred_on_zero(lowest, limits):
+    table = Table.of({"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "lead": [lowest, 2, 3, 4]}, "a", "b")
+    keys = {"table": "t", "x": "a", "y": "b", "value": "lead"}
+    assert drawn("heat_map", keys, tables={"t": table}).axes[0].collections[0].get_clim() == limits
+
+
 @pytest.mark.parametrize("ends", [(0.63, 1.07), (0.2, 0.6), (0.011, 0.16), (3, 900), (1, 1e6)])
 def test_a_logarithmic_axis_has_ticks_where_the_data_lie(ends):
     table = Table.of({"rate": ends, "size": ends}, "rate")

@@ -204,3 +204,20 @@ def test_the_finding_on_a_peak_says_where_it_lies():
     entry = {"steps": [{"peak": {"x": "delay", "y": "cost"}}]}
     (sentence,) = _of_analysis("worst", entry, Table.of({"delay": [2.5], "cost": [7.0]}))
     assert sentence == "Worst. The delay with the highest cost is 2.50."
+
+
+def test_a_finding_says_which_runs_it_rests_on(run):
+    study = """
+    networks: {town: {generator: complete, nodes: 100}}
+    simulations:
+      once: &flu {model: SIR, transmission_rate: 0.03, recovery_rate: 1}
+      often: {<<: *flu, replicates: 50, outcomes: {half: first_time(infections >= 50)}}
+    figures: {late: {kind: heat_map, table: often.runs, x: replicate, y: major, value: duration,
+                     where: {network: town}}}
+    default_figures: false
+    """
+    study = contagio.load(run(study))
+    half, *rates = study.findings
+    assert f"in the {study.tables['often'].half_share[0]:.1%} of runs that have one" in half
+    assert ["in a single run" in each for each in sorted(rates)] == [False, True]
+    assert "Shown for town." in study.report.read_text()

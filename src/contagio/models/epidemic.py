@@ -29,6 +29,7 @@ from contagio.models.timetable import may_act_at
 from contagio.models.transmission import LayerChoice, Transmission
 from contagio.models.vectors import Vectors
 from contagio.networks.groups import warnings_on_grouping
+from contagio.networks.contacts import dwarfs_the_recording
 from contagio.networks.layers import require_layers
 from contagio.networks.network import Network
 
@@ -95,8 +96,8 @@ class Epidemic(Transmission, LayerChoice):
     """A link transmits only during its timed contacts. The first contact starts at time 0,
     unless start_time is set."""
     contact_duration: Positive | None = None
-    """How long each contact lasts. Default: the network's own durations, or else the least gap
-    between two of its times."""
+    """How long each contact lasts, in the unit of time that `time_unit` has given the network.
+    Default: the network's own durations, or else the least gap between two of its times."""
     loop: bool | Positive = False
     """Replay the contacts: true for end to end, or the time between two starts."""
     start_time: NonNegative | Literal["random"] = 0.0
@@ -432,6 +433,12 @@ class Epidemic(Transmission, LayerChoice):
             found.append(
                 "`contact_duration` replaces the partnerships' own durations. Remove it, unless "
                 "each should last that long from its start."
+            )
+        elif self.contact_duration and dwarfs_the_recording(network, self.contact_duration):
+            found.append(
+                f"A `contact_duration` of {self.contact_duration:g} is over a tenth of the whole "
+                "recording. It is in the network's unit of time, so after `time_unit: 3600`, 20 "
+                "seconds are 0.00556. Leave it out to use the least gap between two times."
             )
         return super().warnings_on_links(network) + found
 

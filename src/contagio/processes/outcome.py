@@ -25,6 +25,7 @@ from contagio.processes.outcome_columns import (
     averages_of,
     finite,
     share_of_present,
+    warnings_on_cut_runs,
     warnings_on_outcomes,
 )
 
@@ -128,6 +129,13 @@ class Outcome(Result, ABC):
         """What the user should be told of these runs, such as that some hit their cap."""
         return []
 
+    def _is_cut_off(self) -> Array:
+        """For each run, whether it was still going on when its time was up."""
+        return np.zeros(len(self._nodes), bool)
+
+    def _outcomes_by_group(self) -> list[dict[str, Floats]]:
+        return []
+
     def _stored(self) -> dict[str, Any]:
         """Arrays that later steps need, beside the tables."""
         return {}
@@ -228,8 +236,11 @@ def source_of(outcome: Outcome) -> Source:
 
 def warnings_of(outcome: Outcome) -> list[str]:
     found = outcome._warnings()
-    if outcome._formulas:
-        found = [*found, *warnings_on_outcomes(outcome._formulas, outcome._outcomes)]
+    if formulas := outcome._formulas:
+        found = [*found, *warnings_on_outcomes(formulas, outcome._outcomes)]
+    if formulas and formulas.may_never_come:
+        outcomes = [outcome._outcomes, *outcome._outcomes_by_group()]
+        found += warnings_on_cut_runs(formulas, outcomes, outcome._is_cut_off())
     return found
 
 

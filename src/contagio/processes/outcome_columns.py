@@ -1,6 +1,6 @@
 """How outcomes become columns: of the runs, and of the tables that average over runs."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -15,6 +15,8 @@ from contagio.processes.formulas import Formulas
 
 # Each table of runs that takes outcomes, and the table of their means.
 _MEANS_OF = {"runs": SUMMARY, "group_runs": "groups"}
+# Of the runs with a value. Fewer runs that were cut off hardly move a mean.
+_MANY_CUT_OFF = 0.05
 
 
 def averages_of(
@@ -90,6 +92,25 @@ def share_of_present(values: Floats, clusters: Ints | None) -> Estimate:
     if not (present := ~np.isnan(values)).any():
         return Estimate()
     return share_of(values[present] > 0, None if clusters is None else clusters[present])
+
+
+def warnings_on_cut_runs(
+    formulas: Formulas, outcomes: Sequence[Mapping[str, Floats]], is_cut_off: Array
+) -> list[str]:
+    """`outcomes` are those of the whole, and of each group. The first to be affected is told."""
+    found = {}
+    for own in reversed(outcomes):
+        for name in sorted(formulas.may_never_come.intersection(own)):
+            has_value = np.isfinite(own[name])
+            cut_off = np.count_nonzero(is_cut_off & ~has_value)
+            if cut_off > _MANY_CUT_OFF * has_value.sum() > 0:
+                found[name] = (
+                    f'The mean of "{name}" leaves out {cut_off:,} of {len(has_value):,} runs'
+                    f"{'' if own is outcomes[0] else ' in one of the groups'}, which were still "
+                    "going on when time ran out. So it favours early times. Let the runs last "
+                    "longer, or count them with an outcome such as `min(first_time(…), 365)`."
+                )
+    return list(found.values())
 
 
 def warnings_on_outcomes(formulas: Formulas, outcomes: Mapping[str, Floats]) -> list[str]:

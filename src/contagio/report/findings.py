@@ -91,13 +91,20 @@ def _of_differences(name: str, entry: Entry, table: Table) -> Iterator[str]:
         yield f"{opening} is {size.value}{unit}{interval} {way} for “{point}” than for “{against}”."
 
 
+def _among_runs(shares: "pd.Series[float] | None") -> str:
+    if shares is None or shares.min() == 1:
+        return ""
+    ends = (worded(share, share, share, percent=True).value for share in shares.agg(["min", "max"]))
+    return f", in the {' to '.join(dict.fromkeys(ends))} of runs that have one,"
+
+
 def _of_outcomes(name: str, entry: Entry, table: Table) -> Iterator[str]:
     """Those that are the same in every run, such as a price, are no results."""
     for column in sorted({*(entry.get("outcomes") or ())} & {*table.frame}):
         if (table.frame[f"{column}_high"] > table.frame[f"{column}_low"] + 1e-9).any():
             is_chance = table.quantities.get(column) == SHARE
             what = f"chance of {phrase(column)}" if is_chance else f"mean of {phrase(column)}"
-            among = ", in the runs that have one," if f"{column}_share" in table.frame else ""
+            among = _among_runs(table.frame.dropna(subset=column).get(f"{column}_share"))
             values = _values(table, column, is_chance=is_chance)
             yield f"{heading(name)}. The {what}{among} {values}."
 
@@ -172,6 +179,8 @@ def _of_simulation(name: str, entry: Entry, table: Table) -> Iterator[str]:
     if (column := headline(table)) and not entry.get("baseline"):
         # It mixes die-outs with major outbreaks, which must not go unsaid.
         what = f"{phrase(column)} over all runs" if column == "attack_rate" else singular(column)
+        if (table.frame["replicates"] == 1).all():
+            what = f"{singular(column)}, in a single run,"
         yield f"{heading(name)}. The {what} {_values(table, column)}."
 
 

@@ -13,7 +13,7 @@ from contagio.networks.graph_tool_bridge import call_graph_tool
 from contagio.networks.network import Network, link_arcs, numeric_attribute, tails
 
 MOST_DRAWN_NODES = 2_500
-_SHARE_OF_A_GIANT, _FEWEST_TO_GATHER = 0.5, 100
+_SHARE_OF_A_GIANT, _FEWEST_TO_GATHER = 0.5, 30
 
 
 def _own_places(network: Network) -> Floats | None:

@@ -54,6 +54,9 @@ class CarriageOutcome(Outcome):
     def _alive(self) -> Array:
         return np.asarray(self._counted(self._carriers)[:, -1] > 0)
 
+    def _is_cut_off(self) -> Array:
+        return np.asarray(self._carriers[:, -1] > 0)
+
     def _measures(self) -> dict[str, Any]:
         carriers = self._counted(self._carriers)
         columns = {"carrier_months": carriers.sum(axis=1)}

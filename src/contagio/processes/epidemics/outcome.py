@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from contagio.base.arrays import Floats, Ints
+from contagio.base.arrays import Array, Floats, Ints
 from contagio.base.errors import InputError
 from contagio.base.estimates import Estimate, estimate, ratio_of, with_intervals
 from contagio.base.table import Table
@@ -36,6 +36,8 @@ INCIDENCE = "incidence"
 _WITHIN_RUN = re.compile(r"(major_peak_time|major_duration|time_in_force_.+)_high")
 _MOST_GENERATIONS = 100
 _MOST_FITTED_RUNS = 10_000
+# The share of its time after which a change shows that a run was still going on.
+_LATE = 0.5
 
 
 class EpidemicOutcome(FinalSizes):
@@ -147,6 +149,17 @@ class EpidemicOutcome(FinalSizes):
 
     def _warnings(self) -> list[str]:
         return super()._warnings() + (self._warnings_on_r0() if "generations" in self._all else [])
+
+    def _is_cut_off(self) -> Array:
+        """Cases are left in SI too, but there a run that has long been at rest is over."""
+        runs, simulation = self._all["runs"], self._simulation
+        last_change = runs["last_cell"] * runs["spacing"] * self._step
+        ends_with_contacts = simulation.temporal and not simulation.loop
+        end = simulation.until or (last_change.max() if ends_with_contacts else math.inf)
+        return np.asarray((runs["final_infected"] > 0) & (last_change > _LATE * end))
+
+    def _outcomes_by_group(self) -> list[dict[str, Floats]]:
+        return [outcomes for _, outcomes in self._by_group] if self._simulation.count_by else []
 
     def _warnings_on_r0(self) -> list[str]:
         is_second = self._all["early"]["generation"] == 2

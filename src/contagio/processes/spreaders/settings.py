@@ -13,6 +13,7 @@ from contagio.models.vaccination import Vaccination
 from contagio.models.variation import FromAttribute, node_factors
 from contagio.networks.layers import with_layers_summed
 from contagio.networks.network import Network
+from contagio.processes.registry import PROCESSES
 from contagio.processes.spreaders.hazards import PERCOLATING, obstacle_to_percolation
 from contagio.topology.centrality import CENTRALITIES
 from contagio.topology.targeting import require_strategy
@@ -40,6 +41,9 @@ class Spreading(Transmission):
     def _one_step(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             return given
+        if isinstance(model := given.get("model"), str) and model in PROCESSES:
+            problem = "is no epidemic, so it cannot be ranked; simulate it from each node instead"
+            raise InputError(f"{model} {problem}", "model")
         keys = {key for key, value in given.items() if value is not None}
         defaults: dict[str, Any] = {}
         if given.get("model", "SIR") == "SIR" and not keys & {*_RECOVERY, "transmission_rate"}:

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 
 _MOST_NAMED, _MOST_CELLS = 6, 5000
+# Of the largest value's size. Values of the other sign that stay under it may be mere noise.
+_NOTABLE = 0.1
 
 
 class HeatMap(Figure):
@@ -47,7 +49,6 @@ class HeatMap(Figure):
 
         table = self.main_rows(tables)
         values, label = table.numbers(self.value), with_unit(self.value)
-        limits: Any = {"vmin": values.min(), "vmax": values.max()} if self.shared else {}
         panel = [key for key in table.varying_keys() if key not in (self.x, self.y, "node", DRAW)]
         panels = canvas.panels(table, panel, with_unit(self.x), with_unit(self.y), least=2.2)
         for axes, _, rows in panels:
@@ -58,7 +59,8 @@ class HeatMap(Figure):
             ys, xs = (_values_along(cells.index.get_level_values(at)) for at in (0, 1))
             grid = cells.unstack().reindex(index=ys, columns=xs).to_numpy(float)
             edges = _edges(axes.xaxis, xs), _edges(axes.yaxis, ys)
-            mesh = axes.pcolormesh(*edges, grid, cmap="viridis", rasterized=True, **limits)
+            colours = _colours(values if self.shared else cells)
+            mesh = axes.pcolormesh(*edges, grid, rasterized=True, **colours)
             for axis in self.log:
                 use_log(axes, axis)
             if (self.x, self.y) == ("column", "row"):
@@ -68,6 +70,14 @@ class HeatMap(Figure):
             elif axes is panels[-1][0]:
                 canvas.figure.colorbar(mesh, ax=[each for each, _, _ in panels], label=label)
         return f"{heading(self.value)} by {phrase(self.x)} and {phrase(self.y)}."
+
+
+def _colours(values: "pd.Series[float]") -> dict[str, Any]:
+    """Where both signs matter, each has its own colour, and zero is white."""
+    low, high = values.min(), values.max()
+    if min(-low, high) > _NOTABLE * (reach := max(-low, high)):
+        return {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
+    return {"cmap": "viridis", "vmin": low, "vmax": high}
 
 
 def _values_along(values: "pd.Index[Any]") -> "pd.Index[Any]":

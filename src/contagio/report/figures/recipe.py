@@ -12,7 +12,7 @@ from contagio.report.figures.figure import Figure
 from contagio.report.figures.formula import PointValues, with_parameters
 from contagio.report.figures.presentation import Presentation
 from contagio.report.figures.published import Published
-from contagio.report.wording import in_own_words
+from contagio.report.wording import describe_labels, in_own_words
 
 if TYPE_CHECKING:
     from contagio.report.figures.canvas import Canvas
@@ -52,4 +52,7 @@ class Recipe(Options):
         ]
         with in_own_words(self.presentation.labels, self.presentation.units):
             caption = figure.draw(canvas, {} if self.parts else self.prepared(tables))
+            chosen = {k: v for k, v in figure.where.items() if not isinstance(v, list | dict)}
+            if point := describe_labels(chosen):
+                caption += f" Shown for {point}."
         return " ".join([figure.caption or caption, *canvas.remarks])
