@@ -281,3 +281,40 @@ def test_a_roll_out_that_speeds_up_goes_on_down_the_ranking():
     protected = immune(ramp, network=town, initial_infected={"nodes": [499]})
     assert len(protected) == 150
     assert town.degrees[protected].min() >= np.delete(town.degrees, protected).max()
+
+
+@pytest.mark.parametrize("time_step", [None, 0.5])
+@pytest.mark.parametrize(("result", "wait", "course"), [(2, 0, 5), (0, 0, 7), (1.5, 3, 2.5)])
+def test_a_course_that_ends_on_the_day_of_a_test_is_over_in_every_week(
+    result, wait, course, time_step
+):
+    """Rounding errors must not add up from the test to its result, the firing and the period."""
+    relapse = {"from": "D", "to": "C", "period": {"distribution": "fixed", "mean": course}}
+    moves = [{"from": "S", "to": "C", "by": "C", "rate": 0}, relapse]
+    model = {"compartments": ["S", "C", "D"], "infected": ["C", "D"], "transitions": moves}
+    screening = {"every": 7, "test": {"sensitivity": {"C": 1}, "delay": result}}
+    treatment = {"on_positive": True, "delay": wait, "reach": {"contacts": 0}}
+    treatment |= {"move": {"fraction": 1}, "from": "C", "to": "D"}
+    keys = {"initial_infected": 2, "until": 700, "time_step": time_step}
+    out = contagio.simulate(PAIR, model, interventions=[screening, treatment], **keys)
+    assert out.runs.positives[0] == 200
+
+
+@pytest.mark.parametrize("day", range(1, 40, 3))
+def test_protection_that_begins_on_the_day_of_a_test_comes_first(day):
+    dose = {"at": day, "vaccinate": {"nodes": [1]}, "onset": 1}
+    test = {
+        "at": day + 1,
+        "test": {"sensitivity": {"I": 1}},
+        "who": {"where": {"compartment": "S"}},
+    }
+    assert run(dose, test, network=PAIR, until=50).runs.tests[0] == 0
+
+
+def test_a_scenario_without_measures_is_the_baseline_at_each_swept_delay():
+    scenarios = {"none": {}, "isolation": {"interventions": [CASE | {"isolate": 20}]}}
+    keys = {"transmission_rate": 0, "until": 14, "scenarios": scenarios, "baseline": "none"}
+    summary = contagio.simulate(PATH, "SI", sweep={"interventions.0.delay": [1, 4]}, **keys).summary
+    assert summary.time_isolated_difference.tolist() == pytest.approx([13, 10, 0, 0])
+    with pytest.raises(contagio.InputError, match="no position in a list of 1"):
+        contagio.simulate(PATH, "SI", sweep={"interventions.1.delay": [1, 4]}, **keys)

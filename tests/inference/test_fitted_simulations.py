@@ -278,3 +278,25 @@ def test_the_main_figure_over_draws_shows_the_difference_in_major_outbreaks(plai
     drawn = np.concatenate([line.get_ydata() for line in out.plot().axes[0].lines])
     assert row.major_attack_rate_difference < row.attack_rate_difference - 0.1
     assert {row.major_attack_rate_difference, row.attack_rate_difference} <= set(drawn)
+
+
+def dated_fit(**keys):
+    days = pd.date_range("2026-03-01", periods=8).strftime("%Y-%m-%d")
+    counts = {"date": days, "ill": [38, 48, 59, 72, 85, 98, 110, 119]}
+    free = {"parameters": {"transmission_rate": [0.1, 1]}, "starts": 1}
+    return told(contagio.fit, PEOPLE, data=counts, observed="prevalence", **SIR, **free, **keys)
+
+
+@pytest.mark.parametrize(
+    ("start_date", "warns"), [("2026-02-28", False), (None, False), ("2026-03-01", True)]
+)
+def test_a_simulation_keeps_the_calendar_of_its_fit(start_date, warns):
+    keys = SIR | {"fitted": dated_fit()[0], "start_date": start_date}
+    _, messages = told(contagio.simulate, EVERYONE, **keys)
+    assert any("whose time 0 is 2026-02-28" in each for each in messages) == warns
+
+
+@pytest.mark.parametrize(("at", "warns"), [("2026-03-04", False), ("2026-03-04 08:00", True)])
+def test_a_time_of_day_among_daily_counts_is_explained(at, warns):
+    _, messages = dated_fit(interventions=[{"at": at, "scale_transmission": 0.9}])
+    assert any("within the next day's count" in each for each in messages) == warns

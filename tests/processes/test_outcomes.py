@@ -472,7 +472,8 @@ def test_a_mean_time_says_how_many_runs_were_cut_off(keys):
     out, (said,) = on_cut_runs(TOWN, HALF, model="SI", until=1.8, **SLOW, **keys)
     whole, none = on_cut_runs(TOWN, HALF, model="SI", until=20, **SLOW, **keys)
     assert f"leaves out {out.runs.half.isna().sum()} of 200 runs, which" in said
-    assert out.summary["half"] < whole.summary["half_low"] and not none
+    assert out.summary["half"] < whole.summary["half_low"]
+    assert not none
 
 
 @pytest.mark.parametrize("algorithm", ["events", "fastest"])
@@ -487,7 +488,8 @@ def test_a_time_that_could_never_have_come_is_not_cut_off():
     apart = Network.from_networkx(nx.disjoint_union(nx.complete_graph(30), nx.complete_graph(10)))
     for network, keys in ((TOWN, SIR), (apart, {"model": "SI", "transmission_rate": 1})):
         out, said = on_cut_runs(network, HALF, **keys | {"until": 100, "replicates": 100})
-        assert 0 < out.summary["half_share"] < 0.9 and not said
+        assert 0 < out.summary["half_share"] < 0.9
+        assert not said
 
 
 def test_a_groups_time_can_be_cut_off_alone():

@@ -221,3 +221,11 @@ def test_a_finding_says_which_runs_it_rests_on(run):
     assert f"in the {study.tables['often'].half_share[0]:.1%} of runs that have one" in half
     assert ["in a single run" in each for each in sorted(rates)] == [False, True]
     assert "Shown for town." in study.report.read_text()
+
+
+def test_where_nodes_are_infected_again_the_difference_is_of_infections(run):
+    study = STUDY.replace("model: SIR", "model: SIS\n        until: 20").replace("[0, ", "[0.01, ")
+    study = contagio.load(run(study.replace("immune: {fraction: 0.5}", "recovery_rate: 0.3")))
+    assert "infections" in study.findings[1]
+    assert "attack rate" not in study.findings[1]
+    assert "infections" in study.figure("plans_difference").axes[0].get_ylabel()

@@ -179,3 +179,45 @@ def test_only_carriers_who_are_there_keep_infecting(start, label):
 def test_well_mixed_people_need_no_closure_to_be_named():
     found = contagio.mean_field(1000, "SIS", transmission_rate=2, recovery_rate=1, until=10)
     assert found.summary["prevalence"] == pytest.approx(0.5)
+
+
+def leaky_vaccine(rate):
+    infections = ("S", "I", rate, "I"), ("V", "I", 0.1 * rate, "I")
+    return model("S I V", *infections, ("I", "S", 1), ("S", "V", 0.2), ("V", "S", 0.01))
+
+
+def upper_rest(rate):
+    """The highest prevalence at which infections make up for recoveries, or 0."""
+    ill = np.linspace(1e-6, 1, 1_000_000)
+    vaccinated_per_susceptible = 0.2 / (0.01 + 0.1 * rate * ill)
+    susceptible = (1 - ill) / (1 + vaccinated_per_susceptible)
+    return ill[rate * susceptible * (1 + 0.1 * vaccinated_per_susceptible) > 1].max(initial=0)
+
+
+@pytest.mark.parametrize("rate", [1, 2.5, 3.2, 4, 5, 6.5, 6.99, 8])
+@pytest.mark.parametrize("start", [{"initial_infected": 10}, {"initial": {"I": 1, "V": 950}}])
+def test_an_endemic_state_is_found_where_a_few_cases_would_die_out(rate, start):
+    keys = {"closure": "homogeneous", "until": 50_000, **start}
+    found = contagio.mean_field(1000, leaky_vaccine(rate), **keys).summary
+    assert found["r0"] == pytest.approx(rate / 7)
+    assert np.nan_to_num(found["endemic_I"]) == pytest.approx(1000 * upper_rest(rate), abs=0.01)
+    assert (found["endemic"] == "none") == (upper_rest(rate) == 0)
+    assert 1000 * found["prevalence"] == pytest.approx(found["final_I"], abs=0.01)
+
+
+@pytest.mark.parametrize(("immune", "prevalence"), [(0.3, (0.7 - 1 / 3) / 11), (0.8, 0)])
+def test_enough_immune_nodes_leave_no_endemic_state(immune, prevalence):
+    rates = {"transmission_rate": 3, "recovery_rate": 1, "waning_rate": 0.1}
+    found = solved("SIRS", immune={"fraction": immune}, **rates)
+    assert found["prevalence"] == pytest.approx(prevalence)
+    assert (found["endemic"] == "none") == (prevalence == 0)
+
+
+def test_fitted_index_cases_add_nobody_to_the_population():
+    theory = Theory.parse(
+        "homogeneous",
+        {"model": "SIR", "transmission_rate": 1, "recovery_rate": 1, "initial": {"I": 1, "R": 900}},
+    )
+    problem = Problem.of(theory, as_contacts(1000), 0).with_values({"initial_infected": 500})
+    counts = problem.equations.counts(problem.equations.start[:, None])
+    assert [counts[name][0] for name in "SIR"] == pytest.approx([0, 100, 900])

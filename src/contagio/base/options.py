@@ -163,7 +163,8 @@ def _explain(errors: list[ErrorDetails], given: Any) -> InputError:
     if error["type"] == "missing":
         return InputError(f"needs the key '{error['loc'][-1]}'", *path)
     shown = repr(error["input"])
-    shown = {"None": "empty", "True": "true", "False": "false"}.get(shown, shown[:60])
+    shown = {"None": "empty", "True": "true", "False": "false"}.get(shown, shown)
+    shown = shown if len(shown) <= 60 else f"{shown[:60]}…"
     if error["type"] in ("model_type", "dict_type"):
         return InputError(f"should be a mapping of keys to values, but is {shown}", *path)
     problem = error["msg"].removeprefix("Input ").replace("a valid ", "a ")

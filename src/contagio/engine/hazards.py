@@ -16,6 +16,8 @@ from contagio.base.kernels import inlined, int64, outlined, seldom
 PIECE = np.dtype(
     [(name, "f8") for name in ("start", "factor", "hazard", "swing", "frequency", "peak")]
 )
+# Events that are meant for one moment lie up to so many rounding errors apart.
+SAME_MOMENT = 64
 
 
 class Contacts(NamedTuple):
@@ -44,6 +46,16 @@ def build_pieces(
 def just_after(time: float, rank: float) -> float:
     """A few rounding errors later. In steps, the rank orders what happens as a step begins."""
     return time + rank * (time + 1e-280) * 2.0**-50
+
+
+@inlined
+def after_wait(start: float, wait: float) -> float:
+    """Without the rounding errors that ranks have added to `start`, if it is a round time.
+
+    They would add up, and decide by chance whether a period of 5 from day 2 ends before day 7.
+    """
+    meant = np.floor(start * 1024) / 1024
+    return float(max((meant if start <= just_after(meant, SAME_MOMENT) else start) + wait, start))
 
 
 @inlined

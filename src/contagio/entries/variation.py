@@ -18,6 +18,7 @@ from contagio.models.fitted import changed
 from contagio.models.parameters import parameter_path
 
 MOST_POINTS = 100_000
+_LIST = "interventions"
 
 
 class Range(Options):
@@ -95,7 +96,7 @@ class Varied(Options):
         count = math.prod(map(len, axes.values())) * max(len(self.scenarios), 1)
         if count > MOST_POINTS:
             raise InputError(f"gives {count:,} points; the limit is {MOST_POINTS:,}", "sweep")
-        points = []
+        points, lists = [], [each.get(_LIST) for each in (keys, *self.scenarios.values()) if each]
         for scenario, changes in sorted(self.scenarios.items()) or [("", None)]:
             start = Point({"scenario": scenario} if self.scenarios else {}, keys, {})
             # Removing a rate after its period was set would remove that period too.
@@ -107,7 +108,9 @@ class Varied(Options):
             for values in itertools.product(*axes.values()):
                 point = start
                 for name, value in zip(axes, values, strict=True):
-                    point = _changed(point, name, value, known, ("sweep", name))
+                    # A scenario without measures can be the baseline at each of their values.
+                    if point.keys.get(_LIST) or not (name.startswith(f"{_LIST}.") and any(lists)):
+                        point = _changed(point, name, value, known, ("sweep", name))
                 labels = {name: _label(value) for name, value in zip(axes, values, strict=True)}
                 points.append(Point(start.labels | labels, point.keys, point.sources))
         return points

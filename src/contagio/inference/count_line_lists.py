@@ -140,7 +140,8 @@ def counted(
     elif begins is not None or cases.from_zero:
         first = min(first, anchor + grain * np.ceil(((begins or 0) - anchor) / grain))
     if begins is not None and begins >= cases.values.min():
-        raise InputError("should be before the first case", "begins")
+        note = "; a date means the end of that day's count" * is_dated
+        raise InputError("should be before the first case" + note, "begins")
     if math.isfinite(high) and is_even:
         last = max(last, anchor + grain * np.floor((high - anchor) / grain))
         if last - latest > max(7, step, np.diff(np.unique(cases.values)).max(initial=0)):

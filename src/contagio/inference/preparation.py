@@ -39,7 +39,8 @@ class Asked(NamedTuple):
     def past(self, closure: str | None, *draws: Floats) -> dict[str, Any]:
         """For `FittedValues.past`. `draws` are the observation model's values, and the scatter."""
         rows = zip(("values", "scatter"), (each.tolist() for each in draws), strict=False)
-        return {"asked": self.dump(), "closure": closure} | dict(rows)
+        asked = {"asked": self.dump(), "closure": closure, "start_date": self.observed.start_date}
+        return asked | dict(rows)
 
     def check(self, *path: str) -> None:
         """`path` is the key that has taken counts away, if any has."""

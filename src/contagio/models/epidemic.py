@@ -28,8 +28,8 @@ from contagio.models.selectors import Selector
 from contagio.models.timetable import may_act_at
 from contagio.models.transmission import LayerChoice, Transmission
 from contagio.models.vectors import Vectors
-from contagio.networks.groups import warnings_on_grouping
 from contagio.networks.contacts import dwarfs_the_recording
+from contagio.networks.groups import warnings_on_grouping
 from contagio.networks.layers import require_layers
 from contagio.networks.network import Network
 

@@ -134,6 +134,12 @@ def warn_of_other_keys(fit: FittedValues, keys: Mapping[str, Any], varied: Itera
             "The simulation may not follow its fit, because its model is not that of the fit. "
             "Give both the same `model`."
         )
+    if (zero := fit.past.get("start_date")) and keys.get("start_date", zero) not in (zero, None):
+        warn(
+            f"The simulation may not follow its fit, whose time 0 is {zero}. With another "
+            "`start_date`, the outbreak begins that much earlier or later than the fitted one, and "
+            f"meets dated interventions at another stage. Set `start_date` to {zero}."
+        )
     assumed = {
         key: value
         for key, value in fit.fitted_with.items()

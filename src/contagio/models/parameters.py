@@ -42,7 +42,8 @@ class Parameters(Options):
     """Values for the names that one's own model uses. Each can be swept and fitted by its name."""
     transmission_rate: Varying | None = None
     """τ, per link between an infectious and a susceptible node; or one for each layer, as in
-    {home: 0.1, work: 0.02}. Any rate, probability or period's mean may be {attribute, values}."""
+    {home: 0.1, work: 0.02}. Any rate, probability or period's mean may be {attribute, values},
+    but for those of turnover and imports."""
     transmissibility: Varying | None = None
     """In place of τ: the chance that a link transmits during one infection, τ/(τ+γ)."""
     transmission_probability: Probability | None = None

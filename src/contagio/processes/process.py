@@ -159,6 +159,10 @@ class Process(Runs):
         """What the user should be told before runs that start from these earlier ones."""
         return []
 
+    def reinfects(self) -> bool:
+        """Whether a node can be a case twice, so that the attack rate tells little."""
+        return False
+
     def figures(self, name: str, summary: Table) -> dict[str, dict[str, Any]]:
         """An entry's default figures as a study would give them, by the ends of their names."""
         return {}

@@ -161,17 +161,24 @@ def label_in_column(column: str, value: Any) -> str:
     return phrase(value) if column in _MEASURE_COLUMNS else value_label(value)
 
 
-def headline(summary: Table, ending: str = "") -> str | None:
-    """The estimate that best speaks for a simulation, among those that have this ending too."""
+def headline(summary: Table, ending: str = "", *, reinfects: bool = False) -> str | None:
+    """The estimate that best speaks for a simulation, among those that have this ending too.
+
+    `reinfects` tells what a table that is only planned cannot show.
+    """
     frame = summary.frame
     estimates = [str(name) for name in frame if f"{name}{ending}_se" in frame]
     # A difference is chosen while planning too, when no column is filled yet.
     filled = [name for name in estimates if ending or frame[name].notna().any()]
     # Where nodes are infected again and again, nearly all are at some time.
     first = ("infections",) if "infections" in filled and ending else ()
-    return next(
+    best = next(
         (name for name in (*first, *_HEADLINES) if name in filled), next(iter(filled), None)
     )
+    if best == "attack_rate" and ending and f"infections{ending}" in frame:
+        repeats = frame[f"infections{ending}"] - frame[f"ever_infected{ending}"]
+        return "infections" if reinfects or (repeats.abs() > 1e-9).any() else best
+    return best
 
 
 def number(value: Any) -> str:

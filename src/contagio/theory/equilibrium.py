@@ -45,12 +45,31 @@ def describe_equilibria(problem: Problem, r0: float) -> dict[str, Any]:
         for each in model.transitions
     )
     from_own_start = arises_by_itself or math.isinf(r0) or converts or has_source
+    # A leaky vaccine or reinfection can keep up an infection that could not invade.
+    may_be_bistable = len({each.source for each in model.transitions if each.by is not None}) > 1
+    quiet, nodes = _undisturbed(problem), problem.population.nodes
+    try:
+        if from_own_start:
+            columns |= _endemic_columns(quiet, *_find(quiet), may_be_none=r0 <= 1)
+        elif r0 > 1:
+            # Enough cases to get going at once, whatever the study starts from.
+            early = quiet.with_values({"initial_infected": 1e-3 * nodes})
+            is_protected = bool(problem.population.immune.any())
+            columns |= _endemic_columns(early, *_find(early), may_be_none=is_protected)
+        else:
+            columns |= _despite_low_r0(quiet) if may_be_bistable else {"prevalence": 0.0}
+    except (SolverError, np.linalg.LinAlgError):
+        return columns | {"endemic": "not found"}
+    if columns["endemic"] != "none":
+        # A compartment that only a campaign fills is empty without it.
+        columns |= {f"endemic_{name}": 0.0 for name in model.names if name not in quiet.model.names}
     # A prevalence is set beside a simulation's, so it is given only where nothing is left out.
     given = problem.theory.epidemic
-    steady = not (given.seasonality or given.interventions or given.import_rate)
-    without_cases = columns | {"prevalence": 0.0 if steady else math.nan}
-    if r0 <= 1 and not from_own_start:
-        return without_cases
+    is_disturbed = given.seasonality or given.interventions or given.import_rate
+    return columns | {"prevalence": math.nan} if is_disturbed else columns
+
+
+def _undisturbed(problem: Problem) -> Problem:
     quiet: dict[str, Any] = {
         "seasonality": None,
         "interventions": [],
@@ -58,24 +77,25 @@ def describe_equilibria(problem: Problem, r0: float) -> dict[str, Any]:
         "imports_until": None,
     }
     epidemic = problem.theory.epidemic.model_copy(update=quiet)
-    problem = replace(problem, theory=replace(problem.theory, epidemic=epidemic))
-    if not from_own_start:
-        # Enough cases to get going at once, whatever the study starts from.
-        problem = problem.with_values({"initial_infected": 1e-3 * problem.population.nodes})
-    try:
-        state, leading = _find(problem)
-    except (SolverError, np.linalg.LinAlgError):
-        return columns | {"endemic": "not found"}
-    counts = problem.equations.counts(state[:, None])
-    shares = np.array([counts[name][0] for name in problem.model.names]) / problem.population.nodes
-    prevalence = float(shares[list(problem.model.infected)].sum())
-    if r0 <= 1 and abs(prevalence) <= 1e-9:
-        return without_cases
-    if shares.min() < -1e-6 or not prevalence > 1e-12:
-        return columns | {"endemic": "not found"}
-    columns["prevalence"] = prevalence if steady else math.nan
-    columns |= {name: 0.0 for name in columns if name.startswith("endemic_")}
-    columns |= {f"endemic_{name}": max(float(counts[name][0]), 0) for name in problem.model.names}
+    return replace(problem, theory=replace(problem.theory, epidemic=epidemic))
+
+
+def _prevalence(problem: Problem, state: Floats) -> float:
+    counts, model = problem.equations.counts(state[:, None]), problem.model
+    shares = np.array([counts[name][0] for name in model.names]) / problem.population.nodes
+    return float(shares[list(model.infected)].sum())
+
+
+def _endemic_columns(
+    problem: Problem, state: Floats, leading: complex | None, *, may_be_none: bool
+) -> dict[str, Any]:
+    prevalence, counts = _prevalence(problem, state), problem.equations.counts(state[:, None])
+    if may_be_none and abs(prevalence) <= 1e-9:
+        return {"prevalence": 0.0}
+    sizes = {f"endemic_{name}": float(counts[name][0]) for name in problem.model.names}
+    if min(sizes.values()) < -1e-6 * problem.population.nodes or not prevalence > 1e-12:
+        raise SolverError("no possible state")
+    columns = {name: max(size, 0) for name, size in sizes.items()} | {"prevalence": prevalence}
     if leading is None:
         return columns | {"endemic": "stable"}
     stability = "stable" if leading.real < 0 else "unstable"
@@ -87,13 +107,36 @@ def describe_equilibria(problem: Problem, r0: float) -> dict[str, Any]:
     }
 
 
-def _find(problem: Problem) -> tuple[Floats, complex | None]:
-    """The endemic state, and its dominant eigenvalue if that is affordable."""
-    model, equations = problem.model, problem.equations
+def _despite_low_r0(problem: Problem) -> dict[str, Any]:
+    """The state that many cases lead to. The prevalence is 0 unless the given start does too."""
+    model, start = problem.model, problem.population.start.copy()
+    # Whoever may become susceptible later can be among those cases too.
+    others = sorted(model.ancestors(0) - {0, *model.infected})
+    start[0], start[others] = start[0] + start[others].sum(), 0
+    cases = 0.9 * start[0] + problem.population.infected.sum()
+    crowded = replace(problem, population=replace(problem.population, start=start))
+    crowded = crowded.with_values({"initial_infected": cases})
+    long = 100 * _time_scales(problem)[0]
+    state = integrate(crowded, long).last_state
+    if _prevalence(crowded, state) < 1e-4:
+        return {"prevalence": 0.0}
+    columns = _endemic_columns(crowded, *_find(crowded, state), may_be_none=True)
+    own = _prevalence(problem, integrate(problem, long).last_state)
+    return columns if own > columns["prevalence"] / 2 else columns | {"prevalence": 0.0}
+
+
+def _time_scales(problem: Problem) -> tuple[float, float]:
+    """The longest wait, and the highest rate."""
+    model = problem.model
     rates = [each.rate for each in model.transitions if each.by is None] + [model.turnover_rate]
     if not any(rates):
         rates = [each.rate * problem.population.mean_degree for each in model.transitions]
-    slowest, fastest = 1 / min(filter(None, rates), default=1), max(rates) or 1
+    return 1 / min(filter(None, rates), default=1), max(rates) or 1
+
+
+def _find(problem: Problem, state: Floats | None = None) -> tuple[Floats, complex | None]:
+    """The endemic state near the given one, and its dominant eigenvalue if that is affordable."""
+    equations, (slowest, fastest) = problem.equations, _time_scales(problem)
 
     def change(state: Floats) -> Floats:
         return equations.change(state, 1, 0)[0]
@@ -108,8 +151,9 @@ def _find(problem: Problem) -> tuple[Floats, complex | None]:
         return state, None
     # At the first peak the susceptible are near their resting level. From there, long implicit
     # steps converge like Newton's method, stable or not, and keep what the equations conserve.
-    outbreak = integrate(problem, min(30 * slowest, 300 / fastest), rough=True)
-    state = integrate(problem, max(outbreak.peak("infected")[1], 0.1 / fastest)).last_state
+    if state is None:
+        outbreak = integrate(problem, min(30 * slowest, 300 / fastest), rough=True)
+        state = integrate(problem, max(outbreak.peak("infected")[1], 0.1 / fastest)).last_state
     for step in range(60):
         moves = np.diag(1e-5 * np.maximum(np.abs(state), 1e-3))
         jacobian = np.column_stack(

@@ -3,6 +3,7 @@
 from contagio.base.arrays import Array
 from contagio.base.draws import Key, bits, uniform
 from contagio.base.kernels import inlined, int64, outlined, seldom
+from contagio.engine.hazards import after_wait
 from contagio.engine.layout import NOBODY, Workspace
 from contagio.engine.queue import Queue
 from contagio.engine.rules.choosing import choose
@@ -56,7 +57,7 @@ def vaccinate(rules: Rules, ledger: Ledger, work: Workspace, queue: Queue, row: 
             continue
         totals.doses += 1
         if rule.has_onset:
-            time = status.now + draw_wait(rules, row, ONSET, bits(bits(key, -3), node))
+            time = after_wait(status.now, draw_wait(rules, row, ONSET, bits(bits(key, -3), node)))
             totals.awaited_at_end += time >= rules.settings[0].until
             schedule(rules.settings, queue, time, PROTECT, row, node, 0, ledger.visits[node].lives)
         else:

@@ -8,12 +8,9 @@ import math
 import numpy as np
 
 from contagio.base.kernels import inlined
-from contagio.engine.hazards import just_after
+from contagio.engine.hazards import SAME_MOMENT, just_after
 from contagio.engine.layout import Setup
 from contagio.engine.rules.layout import FREE_FROM, Ledger, Rules
-
-# Events that are meant for one moment lie up to so many rounding errors apart.
-_SAME_MOMENT = 64
 
 
 @inlined
@@ -30,7 +27,7 @@ def has_ended(rules: Rules, ledger: Ledger, setup: Setup) -> bool:
             awaited = max(awaited, rule.last_time)
         elif rule.scheduled:
             awaited = max(awaited, own.closes if rule.every or rule.by_node else own.opens)
-    return bool(status.now > just_after(awaited, _SAME_MOMENT))
+    return bool(status.now > just_after(awaited, SAME_MOMENT))
 
 
 @inlined

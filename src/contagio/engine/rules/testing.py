@@ -3,6 +3,7 @@
 from contagio.base.arrays import Array
 from contagio.base.draws import Key, bits, pair, uniform
 from contagio.base.kernels import inlined, int64, outlined, seldom
+from contagio.engine.hazards import after_wait
 from contagio.engine.queue import Queue
 from contagio.engine.rules.layout import Ledger, Rules
 from contagio.engine.rules.records import RESULT, RESULT_DELAY
@@ -24,7 +25,7 @@ def take_samples(
         totals.tests += 1
         if uniform(shows, node) < chances[states[node]]:
             totals.positives += 1
-            time = status.now + draw_wait(rules, row, RESULT_DELAY, bits(waits, node))
+            time = after_wait(status.now, draw_wait(rules, row, RESULT_DELAY, bits(waits, node)))
             totals.awaited_at_end += time >= rules.settings[0].until
             lives = ledger.visits[node].lives
             schedule(rules.settings, queue, time, RESULT, row, node, own.firings, lives)

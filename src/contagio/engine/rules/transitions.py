@@ -8,7 +8,7 @@ from contagio.base.arrays import Floats
 from contagio.base.draws import Key, as_bits, bits, exponential, many_bits, pair, uniform
 from contagio.base.kernels import inlined, int64, lowest_bit, outlined, seldom
 from contagio.base.vectors import WIDTH, above, load
-from contagio.engine.hazards import just_after, may_meet
+from contagio.engine.hazards import after_wait, just_after, may_meet
 from contagio.engine.layout import EXPONENTIAL, FIXED, LAYER_SHIFT, NOBODY, Setup, Workspace
 from contagio.engine.queue import Queue, push
 from contagio.engine.rules.flags import is_shut_until, openness
@@ -96,7 +96,10 @@ def draw_exit(
         key, start = bits(work.keys[kind], visit_name(rules, ledger, work, node)), visit.entered
         if wait.family == EXPONENTIAL:
             key, start = _redrawn(key, visit.redraws), status.now
-        time = start + draw_from(wait.family, wait.scale, wait.shape, key)
+        if wait.family == FIXED:
+            time = after_wait(start, wait.scale)
+        else:
+            time = start + draw_from(wait.family, wait.scale, wait.shape, key)
         if time <= status.resumed and start < status.resumed and wait.family != FIXED:
             time = start + _draw_beyond(
                 wait.family, wait.scale, wait.shape, key, status.resumed - start

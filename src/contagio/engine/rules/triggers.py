@@ -7,7 +7,7 @@ import numpy as np
 from contagio.base.arrays import Array
 from contagio.base.draws import Key, bits, uniform
 from contagio.base.kernels import inlined, int64, outlined, seldom
-from contagio.engine.hazards import just_after
+from contagio.engine.hazards import after_wait, just_after
 from contagio.engine.layout import NOBODY
 from contagio.engine.queue import Queue, push
 from contagio.engine.rules.layout import ENDLESS, LOG_FULL, NEW_SETTING, Ledger, Rates, Rules
@@ -125,7 +125,7 @@ def takes_node(rules: Rules, ledger: Ledger, row: int, node: int, state: int) ->
 def fire_later(rules: Rules, ledger: Ledger, queue: Queue, row: int, node: int, key: Key) -> None:
     """With the rule's probability, and after its delay."""
     if uniform(key, 0) < rules.table[row].probability:
-        time = ledger.status[0].now + draw_wait(rules, row, DELAY, key)
+        time = after_wait(ledger.status[0].now, draw_wait(rules, row, DELAY, key))
         lives = ledger.visits[np.uint64(node)].lives
         schedule(rules.settings, queue, time, FIRE, row, node, ticket_of(key), lives)
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from contagio.base.arrays import Array, Floats, Ints
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError, under, unknown
 from contagio.inference.counts import Counts
 from contagio.inference.observation.keys import OBSERVATIONS, Counting, Inference
@@ -155,6 +156,14 @@ class Observed:
         """The counts whose dates serve all series."""
         return max((each.counts for each in self.series), key=lambda counts: len(counts.times))
 
+    @property
+    def start_date(self) -> str | None:
+        """The date of time 0, if the counts have dates and their time is in days."""
+        days, times = self.calendar.days, self.calendar.times
+        if days is None or days[0] % 1 or not np.isclose(np.ptp(days), times[-1]):
+            return None
+        return str(dates_at("1970-01-01", days[:1])[0])
+
     def time_of(self, given: Any, *, may_be_earlier: bool = False) -> float:
         """A date, or a time that stays as it is."""
         if isinstance(given, int | float):
@@ -162,6 +171,12 @@ class Observed:
         day, counts = np.datetime64(moment(given), "s").astype(int) / DAY, self.calendar
         if counts.days is None:
             raise InputError("is a date, but the counts have none; give a time like theirs")
+        if day % 1 and not (counts.days % 1).any():
+            warn(
+                f"The fit takes {given} for a time within the next day's count, since the counts "
+                "have no time of day, and a date means the end of its count. For a moment within "
+                "that day's own count, write the day before."
+            )
         pace = (counts.days[-1] - counts.days[0]) / counts.times[-1]
         nearest = np.clip(day, counts.days[0], counts.days[-1])
         time = np.interp(nearest, counts.days, np.r_[0, counts.times]) + (day - nearest) / pace

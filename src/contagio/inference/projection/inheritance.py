@@ -3,11 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
 from contagio.base.cautions import warn
 from contagio.inference.projection.past import Past
-from contagio.models.calendar import dates_at
 from contagio.models.epidemic import Epidemic
 from contagio.models.fitted import FittedValues
 from contagio.models.parameters import overlay
@@ -34,7 +31,7 @@ def with_keys_of_fit(
     swept: Iterable[str],
 ) -> dict[str, Any]:
     """`scenarios` are the changes that each makes."""
-    calendar, aliases = Past(fit, start).asked.observed.calendar, Epidemic.all_aliases()
+    observed, aliases = Past(fit, start).asked.observed, Epidemic.all_aliases()
     taken = {aliases.get(key, key) for key in keys if key != "parameters"} | {"until"}
     changes = [each or {} for each in scenarios]
     # Beside a scenario with a list of its own, one without a list reads as having none.
@@ -48,8 +45,7 @@ def with_keys_of_fit(
     fitted = {k: v for k, v in fit.fitted_with.items() if aliases.get(k, k) not in taken}
     for name in swept:
         fitted = _without(_without(fitted, name.split(".")), ["parameters", name])
-    days = calendar.days
-    if days is not None and not days[0] % 1 and np.isclose(np.ptp(days), calendar.times[-1]):
-        fitted.setdefault("start_date", dates_at("1970-01-01", days[:1])[0])
+    if observed.start_date:
+        fitted.setdefault("start_date", observed.start_date)
     own = {**fitted.get("parameters", {}), **(keys.get("parameters") or {})}
     return overlay(fitted, dict(keys)) | ({"parameters": own} if own else {})

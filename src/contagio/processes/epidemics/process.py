@@ -117,6 +117,9 @@ class Compartments(Simulation, Process):
             return []
         return lost_after(earlier, self, batch.get("totals"))
 
+    def reinfects(self) -> bool:
+        return self.compartment_model().is_recurrent()
+
     def figures(self, name: str, summary: Table) -> dict[str, dict[str, Any]]:
         figures: dict[str, dict[str, Any]] = {
             "curves": {"kind": "curves", "simulation": name},

@@ -25,12 +25,14 @@ def simulation_figures(
     name: str, processes: Iterable[Process], summary: Table, baseline: Mapping[str, Any] | None
 ) -> Figures:
     figures: Figures = {}
+    reinfects = False
     for process in processes:
+        reinfects |= process.reinfects()
         own = process.figures(name, summary)
         figures |= {end: keys for end, keys in own.items() if end not in figures}
     along, others = main_sweep(summary)
     leading: Figures = {end: figures[end] for end in ["projection"] if end in figures}
-    if baseline and along and (column := headline(summary, "_difference")):
+    if baseline and along and (column := headline(summary, "_difference", reinfects=reinfects)):
         # Over a fit's draws, the findings speak of the pairs whose baseline takes off.
         shown = [f"major_{column}_difference", f"{column}_difference"]
         leading["difference"] = {

@@ -91,7 +91,8 @@ class Multitype:
         if not start[infected].any():
             start[self.model.index] = start[0] * 1e-12
         before = start[infected].sum(axis=0)
-        start[infected] *= self.population.infected.sum() / before.sum()
+        cases = min(self.population.infected.sum(), before.sum() + start[0].sum())
+        start[infected] *= cases / before.sum()
         start[0] = np.maximum(start[0] + before - start[infected].sum(axis=0), 0)
         people = np.zeros(self.shape)
         people[:, [self.stages.first(at) for at in range(len(start))], 0] = start.T
