@@ -20,10 +20,10 @@ EVENT = np.dtype(
 )
 _CURSOR = np.dtype(
     [(name, "i8") for name in ("tick", "head", "due", "heaped", "pending", "free", "fresh")]
-    + [("ticks_per_time", "f8"), ("words", "u8"), ("ordered", "?")],
+    + [("arrived", "i8"), ("ticks_per_time", "f8"), ("words", "u8"), ("ordered", "?")],
     align=True,
 )
-_DIGIT_BITS, _LEVELS, _BLOCK = 10, 4, 32
+_DIGIT_BITS, _LEVELS, _BLOCK, _MOST_ARRIVALS = 10, 4, 32, 128
 _DIGITS = 1 << _DIGIT_BITS
 _SLOTS = _LEVELS * _DIGITS
 _LAST_TICK = (1 << (_DIGIT_BITS * _LEVELS)) - 1
@@ -42,6 +42,7 @@ class Queue(NamedTuple):
     due: Array
     heap: Array
     bins: Array
+    arrivals: Array  # Events that have yet to be put into their slots.
 
 
 def new_queue(ticks_per_time: float, ordered: bool, capacity: int) -> Queue:
@@ -50,8 +51,9 @@ def new_queue(ticks_per_time: float, ordered: bool, capacity: int) -> Queue:
     cursor["ticks_per_time"], cursor["ordered"], cursor["fresh"] = ticks_per_time, ordered, 1
     events, positions = np.zeros(0, EVENT), np.zeros(0, np.uint32)
     slots = np.zeros(_SLOTS, np.uint32), np.zeros(_SLOTS // 64, np.uint64)
+    arrivals = np.zeros(_MOST_ARRIVALS, EVENT)
     return with_capacity(
-        Queue(cursor, events, positions, *slots, events, events, positions), capacity
+        Queue(cursor, events, positions, *slots, events, events, positions, arrivals), capacity
     )
 
 
@@ -81,7 +83,7 @@ def rewind(queue: Queue) -> None:
 def clear(queue: Queue) -> None:
     cursor = queue.cursor[0]
     cursor.head = cursor.due = cursor.heaped = cursor.pending = cursor.free = cursor.words = 0
-    cursor.fresh = 1
+    cursor.fresh, cursor.arrived = 1, 0
     for slot in range(_SLOTS):
         queue.ends[slot] = queue.occupied[slot >> 6] = 0
 
@@ -90,6 +92,7 @@ def clear(queue: Queue) -> None:
 def list_pending(queue: Queue) -> int:
     """Copy the other events to the heap's spare room, so that it lists all, and count them."""
     cursor = queue.cursor[0]
+    _file_arrivals(queue)
     count = cursor.heaped
     for at in range(cursor.head, cursor.due):
         copy_record(queue.due[at], queue.heap[count])
@@ -118,10 +121,32 @@ def _rise(heap: Array, size: int, time: float) -> int:
 def _reserve(queue: Queue, time: float) -> Array:
     """The record in which to write an event at this time."""
     cursor = queue.cursor[0]
-    tick = math.ceil(min(time * cursor.ticks_per_time, float(_LAST_TICK)))
-    if tick <= cursor.tick:
+    if _in_ticks(queue, time) <= cursor.tick:
         cursor.heaped += 1
         return queue.heap[_rise(queue.heap, cursor.heaped - 1, time)]  # type: ignore[no-any-return]
+    if cursor.arrived == _MOST_ARRIVALS:
+        _file_arrivals(queue)
+    cursor.arrived += 1
+    return queue.arrivals[np.uint64(cursor.arrived - 1)]  # type: ignore[no-any-return]
+
+
+@inlined
+def _in_ticks(queue: Queue, time: float) -> float:
+    return float(min(time * queue.cursor[0].ticks_per_time, float(_LAST_TICK)))
+
+
+@outlined
+def _file_arrivals(queue: Queue) -> None:
+    """Many at once, so that the processor need not wait for each one's time to find its slot."""
+    cursor = queue.cursor[0]
+    for event in queue.arrivals[: cursor.arrived]:
+        copy_record(event, _place_in_slot(queue, math.ceil(_in_ticks(queue, event.time))))
+    cursor.arrived = 0
+
+
+@inlined
+def _place_in_slot(queue: Queue, tick: int) -> Array:
+    cursor = queue.cursor[0]
     slot, differing = 0, tick ^ cursor.tick
     while differing >= _DIGITS:
         slot += _DIGITS
@@ -192,6 +217,7 @@ def _sink(heap: Array, size: int) -> None:
 def _advance(queue: Queue) -> None:
     """Move to the first occupied slot, and make its events due or spread them over finer slots."""
     cursor = queue.cursor[0]
+    _file_arrivals(queue)
     word = lowest_bit(cursor.words)
     slot = 64 * word + lowest_bit(queue.occupied[word])
     queue.occupied[word] &= queue.occupied[word] - np.uint64(1)

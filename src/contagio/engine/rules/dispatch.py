@@ -126,6 +126,8 @@ def watch_move(
             condition.above < after < condition.below
         ):
             ask_to_settle(rules.settings, ledger.status, queue)
+    if not bit_of(rules.settings[0].watched, new):
+        return
     is_case = is_new_case | (is_infected & (cause == PLACED))
     for row in range(len(rules.table)):
         rule = rules.table[row]

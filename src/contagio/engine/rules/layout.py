@@ -28,10 +28,11 @@ FREE_FROM = 7
 
 WAIT = record(f8="scale shape", i4="family")
 # `pace` is about the most attempts that a link makes during one infection. `live` has a bit for
-# each compartment whose nodes keep a run without `until` going.
+# each compartment whose nodes keep a run without `until` going, and `watched` for each whose
+# entry may set off a rule.
 RULE_SETTINGS = record(
     f8="until step pace profile_peak profile_end profile_scale profile_shape profile_log_peak",
-    u8="partners live",
+    u8="partners live watched",
     i8="profile_family nodes",
     b1="stepped one_way_streams has_profile profile_by_pieces has_deaths alike_in_layers pauses "
     "drops_hopeless",

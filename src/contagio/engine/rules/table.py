@@ -123,6 +123,7 @@ class RuleTable:
             "pace": pace,
             "profile_by_pieces": by_pieces,
             "live": self._mask(self._live_compartments()),
+            "watched": self._mask(self._entered()),
             "partners": self._mask(epidemic.rewiring.to if epidemic.rewiring else ()),
             "nodes": self.nodes,
             "stepped": epidemic.time_step is not None,
@@ -133,10 +134,12 @@ class RuleTable:
             "has_deaths": model.turnover_rate > 0,
         }
 
+    def _entered(self) -> set[str]:
+        return {name for each in self.epidemic.interventions for name in each.on_entering or ()}
+
     def _live_compartments(self) -> list[str]:
         """The infected ones, and those whose nodes may on their own fall ill or set a rule off."""
-        model, names = self.model, self.model.names
-        entered = {name for each in self.epidemic.interventions for name in each.on_entering or ()}
+        model, names, entered = self.model, self.model.names, self._entered()
         ends = [at for at, name in enumerate(names) if at in model.infected or name in entered]
         live = set(model.infected).union(*map(model.without_contacts().ancestors, ends))
         return [names[at] for at in live]

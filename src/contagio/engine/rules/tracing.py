@@ -7,7 +7,7 @@ import numpy as np
 from contagio.base.draws import Key, bits, many_bits, pair, uniform
 from contagio.base.kernels import inlined, int64, lowest_bit, outlined, seldom
 from contagio.base.vectors import WIDTH, above, load
-from contagio.engine.layout import NOBODY, Setup
+from contagio.engine.layout import FIXED, NOBODY, Setup
 from contagio.engine.queue import Queue
 from contagio.engine.rules.flags import isolate, prefetch_flags
 from contagio.engine.rules.layout import Ledger, Rates, Rules
@@ -130,6 +130,13 @@ def act_on_node(
         found = _find_contacts(rules, rates, ledger, links, setup, row, node, key)
     else:
         found = _find_neighbours(rules, ledger, links, setup, row, node, key)
+    if rule.traces_at_once and rules.waits[np.uint64(row), QUARANTINE_LENGTH].family == FIXED:
+        # The usual case needs no draws.
+        length, kind = draw_wait(rules, row, QUARANTINE_LENGTH, key), rule.quarantine
+        totals.quarantines += found
+        for other in ledger.chosen[:found]:
+            isolate(ledger, np.uint32(other), kind, length, until)
+        return
     for other in ledger.chosen[:found]:
         own_key = bits(bits(key, -1), other)
         if rule.traces_at_once:
