@@ -123,7 +123,7 @@ def _draw_delays(
 ) -> int:
     rate, stepped = setup.transitions[chain.infection].rate, setup.settings[0].stepped
     drawn = lists.transmissions[listed : listed + hits]
-    # In two loops, since the processor overlaps short turns better than long ones.
+    # In three loops, since the processor overlaps short turns better than long ones.
     for at in range(hits):
         hit, found = lists.hits[at], drawn[at]
         sender, arc = lists.senders[np.uint64(hit >> 32)], np.uint32(hit)
@@ -136,9 +136,10 @@ def _draw_delays(
             hazard = rate * setup.weights[np.uint32(hit)] if len(setup.weights) else rate
             delay = -math.log(found.delay) / hazard
             delay = min(max(np.ceil(delay), 1.0) if stepped else delay, period)
+        found.delay = delay
+    for found in drawn:
         copy_record(found, lists.quick[np.uint64(quick)])
-        found.delay = lists.quick[np.uint64(quick)].delay = delay
-        quick += found.latent + delay < length
+        quick += found.latent + found.delay < length
     return quick
 
 
