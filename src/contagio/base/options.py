@@ -62,9 +62,14 @@ class Options(BaseModel):
         return {name: field.default for name, field in cls.model_fields.items()}
 
     @classmethod
-    def key_names(cls) -> list[str]:
+    @cache
+    def _key_names(cls) -> tuple[str, ...]:
         names = [field.alias or name for name, field in cls.model_fields.items()]
-        return [*names, *cls.all_aliases()]
+        return *names, *cls.all_aliases()
+
+    @classmethod
+    def key_names(cls) -> list[str]:
+        return list(cls._key_names())
 
     @model_validator(mode="before")
     @classmethod
@@ -95,8 +100,8 @@ class Options(BaseModel):
 
     def given(self, *names: str) -> list[str]:
         """Those of these keys that differ from their default."""
-        defaults = self._defaults()
-        return [name for name in names if getattr(self, name) != defaults[name]]
+        defaults, values = self._defaults(), self.__dict__
+        return [name for name in names if values[name] != defaults[name]]
 
     def one_of(self, *names: str, required: bool = True) -> str | None:
         """The one key that is set among alternatives."""

@@ -88,10 +88,12 @@ class Population:
 
     @cached_property
     def transitivity(self) -> float:
+        if not self.networks:
+            return 0.0
         from contagio.topology.clustering import clustering
 
         values = [clustering(network, 0).columns["transitivity"] for network in self.networks]
-        return float(np.mean(values or [0]))
+        return float(np.mean(values))
 
     @cached_property
     def spectral_radius(self) -> float:

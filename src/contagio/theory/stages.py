@@ -134,6 +134,7 @@ def expand(model: CompartmentModel) -> Stages:
         else:
             contacts.append((transition.rate * (compartment == transition.by), change))
     infected, carrying = (
-        np.isin(compartment, list(each)) * 1.0 for each in (model.infected, model.carrying())
+        np.array([float(at in each) for at in compartment.tolist()])
+        for each in (model.infected, model.carrying())
     )
     return Stages(compartment, spontaneous, contacts, infected, carrying)
