@@ -10,6 +10,7 @@ import pytest
 from reference.agreement import assert_mean
 
 import contagio
+from contagio.base.cautions import collecting_warnings
 
 BOTH_CLOCKS = pytest.mark.parametrize("time_step", [None, 0.5], ids=["continuous", "steps"])
 MONDAY = "2024-09-02"
@@ -318,3 +319,46 @@ def test_a_scenario_without_measures_is_the_baseline_at_each_swept_delay():
     assert summary.time_isolated_difference.tolist() == pytest.approx([13, 10, 0, 0])
     with pytest.raises(contagio.InputError, match="no position in a list of 1"):
         contagio.simulate(PATH, "SI", sweep={"interventions.1.delay": [1, 4]}, **keys)
+
+
+def said_of(*interventions, **keys):
+    with collecting_warnings() as said:
+        run(*interventions, **keys)
+    return " ".join(said)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "keys", "words"),
+    [
+        (86_400, {"start_date": MONDAY}, None),
+        (86_400, {"start_date": "2024-09-04", "start_time": 2}, None),
+        (86_400, {"start_date": "2024-08-26", "loop": 7}, None),
+        (86_400, {"start_date": "2024-08-26"}, "starts with the contacts of 2024-09-02"),
+        (1, {"start_date": MONDAY}, "time_unit: 86400"),
+        (1, {}, None),
+    ],
+)
+def test_dated_contacts_keep_their_dates(tmp_path, seconds, keys, words):
+    (path := tmp_path / "moves.csv").write_text(f"from,to,date\n0,1,{MONDAY}\n1,2,2024-09-05\n")
+    said = said_of(network=contagio.read_network(path, time_unit=seconds), temporal=True, **keys)
+    assert (words in said) if words else ("start_date" not in said)
+
+
+@pytest.mark.parametrize(
+    ("second", "warns"),
+    [
+        ({"vaccinate": {"where": {"class": 1}}, "to": "W"}, True),
+        ({"vaccinate": {"where": {"compartment": "V"}}, "to": "W"}, True),
+        ({"vaccinate": {"where": {"class": 2}}, "to": "W"}, False),
+        ({"vaccinate": {"where": {"class": 1}}, "to": "V"}, False),
+        ({"move": {"fraction": 1}, "from": "V", "to": "W"}, False),
+    ],
+)
+def test_a_second_dose_that_cannot_take_effect_is_told(second, warns):
+    moves = [{"from": "S", "to": "I", "by": "I", "rate": 0}]
+    moves += [{"from": each, "to": "S", "rate": 0.001} for each in "VW"]
+    doses = [{"vaccinate": {"where": {"class": 1}}, "to": "V"}, {"at": 3} | second]
+    with collecting_warnings() as said:
+        model = {"compartments": list("SIVW"), "transitions": moves}
+        contagio.simulate(PATH, model, interventions=doses, until=5)
+    assert any("take effect only in nodes that are in S" in each for each in said) == warns

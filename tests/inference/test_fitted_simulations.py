@@ -300,3 +300,30 @@ def test_a_simulation_keeps_the_calendar_of_its_fit(start_date, warns):
 def test_a_time_of_day_among_daily_counts_is_explained(at, warns):
     _, messages = dated_fit(interventions=[{"at": at, "scale_transmission": 0.9}])
     assert any("within the next day's count" in each for each in messages) == warns
+
+
+@pytest.mark.parametrize("fitted", [{}, {"start": "last_count", "draws": 2}])
+def test_a_fit_in_weeks_takes_no_calendar_of_days(fitted):
+    counts = {"year": [2024] * 8, "week": range(1, 9), "ill": [38, 48, 59, 72, 85, 98, 110, 119]}
+    free = {"parameters": {"transmission_rate": [0.1, 1]}, "starts": 1}
+    fit = contagio.fit(PEOPLE, data=counts, observed="prevalence", **SIR, **free)
+    with pytest.raises(InputError, match="start_date: needs time in days"):
+        contagio.simulate(
+            EVERYONE, **SIR, fitted={"from": fit} | fitted, start_date="2023-12-30", until=20
+        )
+
+
+@pytest.mark.parametrize(("rate", "warns"), [(0.5, False), (2.5, True)])
+def test_a_high_r0_needs_more_links(rate, warns):
+    fit = fit_to_itself(SIR, "transmission_rate", rate, bounds=(0.1, 4))
+    network = contagio.generate("erdos_renyi", nodes=PEOPLE, mean_degree=40)
+    _, messages = told(contagio.simulate, network, **SIR, fitted=fit)
+    assert any("gives another R0" in each for each in messages) == warns
+
+
+def test_over_draws_a_group_has_the_interval_of_one_epidemic():
+    one_group = replace(EVERYONE, attributes={"all": np.zeros(PEOPLE, int)})
+    fitted = {"from": dated_fit()[0], "draws": 40}
+    out = contagio.simulate(one_group, **SIR, fitted=fitted, count_by="all")
+    for column in ("attack_rate", "attack_rate_se", "attack_rate_low", "major_attack_rate_high"):
+        assert out.groups[column][0] == pytest.approx(out.summary[column])

@@ -12,7 +12,7 @@ from contagio import ContagioWarning, InputError
 from contagio.entries.subjects import equations
 from contagio.entries.subjects.scenario_keys import as_written, shared_out
 from contagio.inference.sensitivity import Sensitivity, sensitivity_table
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 
 RING = {"nodes": 200, "mean_degree": 8}
 TOWN = contagio.generate("ring", **RING)

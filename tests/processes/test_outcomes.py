@@ -509,3 +509,20 @@ def test_the_end_of_a_recording_cuts_runs_off():
         with collecting_warnings() as said:
             contagio.simulate(contacts, contact_duration=duration, **keys)
         assert any("over a tenth of the whole recording" in each for each in said) == warns
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        {"aggregate": {"of": "half"}},
+        {"aggregate": {"of": "half", "statistic": "max"}},
+        {"regression": {"x": "peak_infected", "y": "half"}},
+        {"correlation": {"x": "peak_infected", "y": "half"}},
+    ],
+)
+def test_an_analysis_says_that_it_leaves_out_times_that_never_came(step):
+    out = simulate(HALF, replicates=100)
+    for steps, warns in (([step], True), ([{"filter": {"half": {"min": 0}}}, step], False)):
+        with collecting_warnings() as said:
+            contagio.analyse(out, steps, table="runs")
+        assert any(f"up to {out.runs.half.isna().sum()} of 100" in each for each in said) == warns

@@ -78,7 +78,9 @@ class Table:
         except (TypeError, ValueError) as error:
             if isinstance(error, InputError):
                 raise
-            raise InputError(f"the column '{name}' does not hold numbers", *path) from None
+            dated = self.frame[name].astype(str).str.fullmatch(r"\d{4}-\d\d-\d\d").all()
+            fix = "; sweep the days since start_date in place of dates" * bool(dated)
+            raise InputError(f"the column '{name}' does not hold numbers{fix}", *path) from None
 
     def errors(self, name: str) -> "pd.Series[float]":
         """A measure's standard errors, missing where the table has none."""

@@ -23,7 +23,7 @@ from contagio.models.calendar import moment
 from contagio.models.fitted import RATE, FittedValues
 from contagio.theory.closures import CLOSURES
 from contagio.theory.closures.closure import FinalSizeClosure
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 from contagio.theory.invasion import reproduction_number, with_reproduction_number
 from contagio.theory.problem import INDEX_CASES, Problem, Theory, epidemic_keys, with_values
 from contagio.theory.r0_parameter import R0, check_r0, has_own_r0

@@ -27,7 +27,7 @@ from contagio.inference.troubles import NoResult, no_result
 from contagio.io.tabular.text import read_bytes
 from contagio.models.fitted import FittedValues
 from contagio.networks.network import Network
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 from contagio.theory.population import as_contacts
 from contagio.theory.problem import Problem
 from contagio.theory.solution import Solution

@@ -11,7 +11,7 @@ import numpy as np
 from contagio.base.arrays import Array, Floats
 from contagio.base.streams import stream
 from contagio.inference.troubles import NoResult
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 
 Residuals = Callable[[Floats], Floats]
 _SCREENED_PER_START = 5

@@ -14,7 +14,7 @@ from contagio.inference.observation.model import ObservationModel
 from contagio.inference.observation.reading import Files, read_series, refuse_too_few
 from contagio.inference.observation.series import Observed
 from contagio.inference.posterior.reactions import obstacle
-from contagio.models.calendar import dates_at, with_dates_as_times
+from contagio.models.calendar import NOT_IN_DAYS, dates_at, with_dates_as_times
 from contagio.theory.problem import Theory
 
 FIT_KEYS = FitKeys.key_names()
@@ -39,8 +39,11 @@ class Asked(NamedTuple):
     def past(self, closure: str | None, *draws: Floats) -> dict[str, Any]:
         """For `FittedValues.past`. `draws` are the observation model's values, and the scatter."""
         rows = zip(("values", "scatter"), (each.tolist() for each in draws), strict=False)
-        asked = {"asked": self.dump(), "closure": closure, "start_date": self.observed.start_date}
-        return asked | dict(rows)
+        clock = {
+            "start_date": self.observed.start_date,
+            "not_in_days": self.observed.is_not_in_days,
+        }
+        return {"asked": self.dump(), "closure": closure, **clock, **dict(rows)}
 
     def check(self, *path: str) -> None:
         """`path` is the key that has taken counts away, if any has."""
@@ -61,6 +64,8 @@ def read_fit(keys: Mapping[str, Any], search: Search, files: Files) -> tuple[Ask
     rest = {key: value for key, value in keys.items() if key not in FIT_KEYS}
     if rest.get("start_date") is None:
         rest = with_dates_as_times(rest, observed.time_of)
+    elif observed.is_not_in_days:
+        raise InputError(NOT_IN_DAYS, "start_date")
     return asked._replace(search=search.with_times(observed.time_of)), rest
 
 
@@ -69,8 +74,6 @@ def check_start_date(start_date: str | None, observed: Observed) -> None:
     counts = observed.calendar
     if start_date is None or counts.days is None:
         return
-    if not np.isclose(counts.days[-1] - counts.days[0], counts.times[-1]):
-        raise InputError("needs time in days, and the counts have another unit", "start_date")
     if (own := str(dates_at("1970-01-01", counts.days[:1])[0])) != start_date:
         raise InputError(f"should be {own}, which is time 0 of the counts", "start_date")
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from contagio.base.arrays import Floats
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 
 _CHECKS, _KNOTS = 6, 30
 

@@ -18,6 +18,10 @@ _SHORT_DAYS = [name[:3] for name in _DAYS]
 DATE = re.compile(r"\b\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?\b")
 # In a formula, a date that lacks a zero or a start_date must not pass for a subtraction.
 _LIKE_DATE = re.compile(r"\b\d{4}-\d\d?-\d\d?(?:[T ]\d\d:\d\d(?::\d\d)?)?\b")
+NOT_IN_DAYS = (
+    "needs time in days, and the counts have another unit. Remove it and give times in that unit, "
+    "or date each count by its last day and give rates per day"
+)
 # The keys that hold a time, and not a duration. A star stands for each item of a list.
 _TIMES = (
     ("until",),

@@ -19,16 +19,17 @@ from contagio.models.intervention_checks import (
     check_intervention,
     check_weekdays,
     names_compartments,
+    warnings_on_second_doses,
 )
 from contagio.models.interventions import BY_COMPARTMENT, Intervention, intervention_names
 from contagio.models.profiles import Profile
 from contagio.models.resolution import Circumstances, forms_of
 from contagio.models.rewiring import Rewiring
 from contagio.models.selectors import Selector
+from contagio.models.timed_contacts import warnings_on_dates, warnings_on_duration
 from contagio.models.timetable import may_act_at
 from contagio.models.transmission import LayerChoice, Transmission
 from contagio.models.vectors import Vectors
-from contagio.networks.contacts import dwarfs_the_recording
 from contagio.networks.groups import warnings_on_grouping
 from contagio.networks.layers import require_layers
 from contagio.networks.network import Network
@@ -388,7 +389,8 @@ class Epidemic(Transmission, LayerChoice):
             if keys.has_response and keys.probability == 1
             if not is_condition(parse(keys.response))
         ]
-        return [*self._warnings_on_newborns(model), *untargeted, *certain] + [
+        idle = warnings_on_second_doses(self.interventions, model)
+        return [*self._warnings_on_newborns(model), *untargeted, *certain, *idle] + [
             f"The transition from {keys.source} to {' or '.join(keys.targets())} infects nobody, "
             f"but `{min(scaled)}` acts on it as if it did. To leave it alone, give it "
             "`transmission: false`. If this is meant, give it `transmission: true`."
@@ -429,17 +431,12 @@ class Epidemic(Transmission, LayerChoice):
                 "does not use. To leave out a kind of group, drop it from `mixing_groups`. To "
                 "divide by a group's size, use `response: m / k`."
             )
-        if self.contact_duration and network.history_end is not None:
-            found.append(
-                "`contact_duration` replaces the partnerships' own durations. Remove it, unless "
-                "each should last that long from its start."
-            )
-        elif self.contact_duration and dwarfs_the_recording(network, self.contact_duration):
-            found.append(
-                f"A `contact_duration` of {self.contact_duration:g} is over a tenth of the whole "
-                "recording. It is in the network's unit of time, so after `time_unit: 3600`, 20 "
-                "seconds are 0.00556. Leave it out to use the least gap between two times."
-            )
+        if self.contact_duration:
+            found += warnings_on_duration(network, self.contact_duration)
+        if self.temporal and self.start_date:
+            # A loop stands for any week, and not for its own dates.
+            start = None if self.loop or self.start_time == "random" else self.start_time
+            found += warnings_on_dates(network, self.start_date, start)
         return super().warnings_on_links(network) + found
 
     def leaves_weights_unused(self, network: Network) -> bool:

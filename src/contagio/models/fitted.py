@@ -9,12 +9,14 @@ from pydantic import Field
 from contagio.base.cautions import warn
 from contagio.base.errors import InputError, listing, under, unknown
 from contagio.base.options import NUMERIC, with_value
+from contagio.models.calendar import NOT_IN_DAYS
 from contagio.models.definition import COMPARTMENT_MODELS
 from contagio.models.interventions import ACTIONS
 from contagio.models.parameters import overlay, parameter_path
 from contagio.models.resolution import STANDARD, STANDARD_KEYS, forms_of
 
 DRAW, RATE = "draw", "transmission_rate"
+DRAWS_OF_PROJECTION = 200
 DrawCount = Annotated[int, Field(ge=2, le=10_000), NUMERIC]
 # What a fit's estimates rest on. Its start and its interventions are a simulation's to change.
 _ASSUMED = (
@@ -122,6 +124,8 @@ def warn_of_other_keys(fit: FittedValues, keys: Mapping[str, Any], varied: Itera
 
     `keys` are the parsed simulation's, and `varied` those that its sweep or scenario sets.
     """
+    if keys.get("start_date") and fit.past.get("not_in_days"):
+        raise InputError(NOT_IN_DAYS, "start_date")
     if fit.of_closure:
         warn(
             f"The simulation takes only a part of its fit. It has no use for "

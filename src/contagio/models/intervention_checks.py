@@ -1,11 +1,11 @@
 """Whether an intervention fits the model that it is applied to."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from contagio.base.errors import InputError, under, unknown
 from contagio.models.calendar import days_from
 from contagio.models.compartments import CompartmentModel
-from contagio.models.interventions import Intervention
+from contagio.models.interventions import Intervention, intervention_names
 from contagio.models.parameters import Parameters
 from contagio.models.resolution import STANDARD_KEYS, Change, Circumstances, forms_of
 from contagio.models.selectors import ActionSelector
@@ -110,3 +110,26 @@ def _check_change(change: Change, parameters: Parameters) -> None:
             )
         if change.layer and (new.outcomes != other.outcomes or (len(waits) > 1 and old.by is None)):
             raise InputError("cannot differ by layer, since it is no rate along links", name)
+
+
+def warnings_on_second_doses(
+    interventions: Sequence[Intervention], model: CompartmentModel
+) -> list[str]:
+    """Of those that are meant for nodes who have left the first compartment."""
+    found, earlier = [], list[Intervention]()
+    for name, each in zip(intervention_names(interventions), interventions, strict=True):
+        if not (chosen := each.vaccinate) or each.dose.leaky:
+            continue
+        passes_by = names_compartments(chosen, model) and model.names[0] not in (
+            chosen.compartments() or ()
+        )
+        takes_same = chosen.count is None and chosen.fraction in (None, 1) and not each.reach
+        repeats = takes_same and any(e.vaccinate == chosen and e.to != each.to for e in earlier)
+        if passes_by or repeats:
+            found.append(
+                f'The doses of "{name}" are counted, but take effect only in nodes that are in '
+                f"{model.names[0]}. To move those who have had an earlier dose, use `move` with "
+                "`from` and `to`, and count them by an outcome such as `entered(V2)`."
+            )
+        earlier.append(each)
+    return found

@@ -17,6 +17,20 @@ from contagio.networks.network import Network, tails
 
 # Under this mean degree, or over this squared coefficient of variation, R0 is some 10% off β/γ.
 _FEWEST_LINKS, _MOST_VARIATION = 30, 0.1
+# A link transmits only once, so k links for each node make R0 into about R0 / (1 + R0 / k).
+_LINKS_FOR_EACH_CASE = 10
+
+
+def _well_mixed_r0(epidemic: Epidemic) -> float:
+    """Roughly: the most that a case causes within one compartment that it will leave."""
+    model = epidemic.compartment_model()
+    stays = {
+        at: min(each.wait.mean for each in model.exits(at))
+        for at in model.infected
+        if model.exits(at)
+    }
+    caused = (each.rate * stays[at] for at in stays for each in model.caused_by(at))
+    return max(filter(math.isfinite, caused), default=0)
 
 
 def _links_for_each_node(epidemic: Epidemic, network: Network) -> float:
@@ -31,7 +45,8 @@ def _links_for_each_node(epidemic: Epidemic, network: Network) -> float:
     if epidemic.weighted:
         contacts = np.bincount(tails(network), network.weights, network.node_count)
     mean = float(contacts.mean())
-    is_sparse = degree < min(_FEWEST_LINKS, network.node_count - 1)
+    fewest = max(_FEWEST_LINKS, _LINKS_FOR_EACH_CASE * _well_mixed_r0(epidemic))
+    is_sparse = degree < min(fewest, network.node_count - 1)
     if mean and (is_sparse or contacts.var() > _MOST_VARIATION * mean**2):
         warn(
             "The simulation may not follow its fit, which was to a well-mixed population. Its "

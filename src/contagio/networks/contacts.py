@@ -20,11 +20,3 @@ def contact_durations(network: Network, times: Floats) -> Floats:
     shared = np.repeat(counts > 1, counts)
     ends[shared] = pd.Series(ends[shared]).groupby(np.repeat(several, counts[several])).cummax()
     return np.asarray(ends - times, float)
-
-
-def dwarfs_the_recording(network: Network, duration: float) -> bool:
-    """As one in the wrong unit would. Among a few times, long contacts are usual."""
-    times = network.contact_times
-    if times is None or not len(times) or duration <= 0.1 * np.ptp(times):
-        return False
-    return len(np.unique(times)) > 500

@@ -8,7 +8,7 @@ from contagio.base.cautions import warn
 from contagio.base.errors import InputError
 from contagio.base.options import plain
 from contagio.models.epidemic import Epidemic
-from contagio.models.fitted import DRAW, FittedValues, changed
+from contagio.models.fitted import DRAW, DRAWS_OF_PROJECTION, FittedValues, changed
 from contagio.models.well_mixed import on_links
 from contagio.networks.network import Network
 from contagio.processes.outcome import Outcome, source_of
@@ -19,7 +19,6 @@ from contagio.processes.registry import parse_process, process_kind
 _FEW_RUNS = 0.025
 # A run is unlike the real outbreak if it infects less than this share of it.
 _FAR_SMALLER = 0.2
-_DRAWS_OF_PROJECTION = 200
 # Loaded by name, as models are, so that no other simulation is keyed by the code of fits.
 PROJECTION = "contagio.inference.projection.process:Projection"
 NOT_TRIED = "a simulation with start under fitted cannot be calibrated or varied; use a sweep"
@@ -51,7 +50,7 @@ def draws_asked(draws: int | None, start: Any, *, is_after: bool) -> int | None:
     """A projection has no best values to run at, since each draw has a past of its own."""
     if start is not None and is_after:
         raise InputError("cannot go with after; keep one of the two", "fitted", "start")
-    return draws or (None if start is None else _DRAWS_OF_PROJECTION)
+    return draws or (None if start is None else DRAWS_OF_PROJECTION)
 
 
 def draws_to_run(asked: int | None, earlier: int | None, *, is_fitted: bool) -> int:

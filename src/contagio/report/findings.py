@@ -104,7 +104,7 @@ def _of_outcomes(name: str, entry: Entry, table: Table) -> Iterator[str]:
         if (table.frame[f"{column}_high"] > table.frame[f"{column}_low"] + 1e-9).any():
             is_chance = table.quantities.get(column) == SHARE
             what = f"chance of {phrase(column)}" if is_chance else f"mean of {phrase(column)}"
-            among = _among_runs(table.frame.dropna(subset=column).get(f"{column}_share"))
+            among = _among_runs(table.frame.get(f"{column}_share"))
             values = _values(table, column, is_chance=is_chance)
             yield f"{heading(name)}. The {what}{among} {values}."
 

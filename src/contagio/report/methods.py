@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 from contagio.base.errors import listing
+from contagio.models.fitted import DRAWS_OF_PROJECTION
 from contagio.models.resolution import forms_of
 from contagio.report.wording import phrase, series
 
@@ -63,7 +64,8 @@ def _particulars(entry: Mapping[str, Any], kept: tuple[str, ...] = ()) -> str:
     clauses = {
         ", with {}": own,
         "; {}": fitted.get("from") and f"{taken} came from the fit “{fitted['from']}”",
-        ", in {:,} draws, each of which had those runs": fitted.get("draws"),
+        ", in {:,} draws, each of which had those runs": fitted.get("draws")
+        or ("start" in fitted and DRAWS_OF_PROJECTION),
         ", going on from each draw's own state at {}": "start" in fitted
         and str(fitted["start"]).replace("last_count", "the last count"),
         "; the scenarios were {}": listing(scenarios, 12),
@@ -109,6 +111,7 @@ def _simulation(name: str, entry: Mapping[str, Any]) -> str:
     exact = epidemic and not varies and "time_step" not in entry.get("sweep", {})
     time = time or (" exactly, in continuous time," if exact else "")
     times = "once" if runs == 1 else f"{runs:,} times"
+    what = "the fitted model" if not model and "fitted" in entry else what
     return f"In “{name}”, {what} was simulated{time} {times} {_where(entry)}{_particulars(entry)}"
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from contagio.base.arrays import Floats
 from contagio.models.compartments import CompartmentModel
-from contagio.theory.integration import SolverError, integrate
+from contagio.theory.errors import SolverError
+from contagio.theory.integration import integrate
 from contagio.theory.problem import Problem
 
 _MOST_LINEARISED = 600

@@ -17,9 +17,11 @@ from contagio.models.timetable import Regime, firings, timetable
 from contagio.models.walk import NO_WALK, Walk
 from contagio.theory.closures.closure import Equations
 from contagio.theory.compiled.runge_kutta import runge_kutta
+from contagio.theory.errors import SolverError
 from contagio.theory.problem import Problem
 from contagio.theory.signals import Followed
 from contagio.theory.splines import cubic_spline
+from contagio.theory.troughs import DEEP, GONE, may_come_back, with_the_cases
 
 _MOST_STEPS = 200_000
 # Beyond this, the dense Jacobian of a stiff solver costs more than the small steps of another.
@@ -28,10 +30,6 @@ _MOST_STIFF_EQUATIONS = 400
 _SETTLED, _NEARLY_SETTLED = 1e-6, 1e-2
 # Without an end, it is followed for at most this many of the slowest waits.
 _MOST_WAITS = 1e9
-
-
-class SolverError(ArithmeticError):
-    """The equations could not be integrated, so there is no result."""
 
 
 @dataclass(frozen=True)
@@ -128,10 +126,13 @@ def integrate(
         factor = factors[now] * float(walk.factors(np.array(start)))
         if regimes[now] not in under:
             under[regimes[now]] = problem.equations_under(regimes[now])
-        in_force.append(piece := Piece(under[regimes[now]], start, end, factor, imports))
+        piece = Piece(under[regimes[now]], start, end, factor, imports, 0 < infected < DEEP)
+        in_force.append(piece)
         observe = partial(_observe, problem, piece.equations, followed)
         if found := _by_compiled_code(problem, piece, followed, state, rough):
-            times, curves, state = found[0], observe(found[1]), found[1][:, -1].copy()
+            times, curves = found[0], observe(found[1])
+        if found and not _is_in_trough(problem, piece, curves["infected"].min(), rough):
+            state = found[1][:, -1].copy()
         else:
             with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
                 times, curves, state = _by_scipy(problem, piece, followed, observe, state, rough)
@@ -139,6 +140,7 @@ def integrate(
         if not np.isfinite(values).all() or values.min() < -1e-3 * problem.population.nodes:
             raise SolverError("the counts turned negative or infinite")
         pieces.append(cubic_spline(times, values))
+        infected = curves["infected"][-1]
     names = [name for name in curves if isinstance(name, str)]
     own = [signal for signal in curves if isinstance(signal, Signal)]
     return Trajectory(names, pieces, state[:size], in_force, own)
@@ -163,6 +165,7 @@ class Piece(NamedTuple):
     end: float | None
     factor: float
     imports: float
+    starts_in_trough: bool
 
 
 def _observe(
@@ -184,11 +187,18 @@ def _slowest_wait(model: CompartmentModel) -> float:
     return max((each.wait.mean for each in model.transitions if each.rate), default=1.0)
 
 
+def _is_in_trough(problem: Problem, piece: Piece, infected: float, rough: bool) -> bool:
+    """Without an end, the equations stop before they get there. A search can do without."""
+    if rough or piece.end is None or piece.imports or not 0 != infected < DEEP:
+        return False
+    return piece.starts_in_trough or may_come_back(problem, piece.end)
+
+
 def _by_compiled_code(
     problem: Problem, piece: Piece, followed: Followed, state: Floats, rough: bool
 ) -> tuple[Floats, Floats] | None:
     """The times and states, if it can."""
-    equations, start, end, factor, _ = piece
+    equations, start, end, factor, *_ = piece
     if equations.system is None or len(state) > _MOST_STIFF_EQUATIONS:
         return None
     season = problem.theory.epidemic.seasonality
@@ -217,7 +227,7 @@ def _by_scipy(
 ) -> tuple[Floats, dict[Any, Floats], Floats]:
     from scipy.integrate import LSODA, RK45
 
-    equations, start, end, factor, imports = piece
+    equations, start, end, factor, imports, _ = piece
     model, season = problem.model, problem.theory.epidemic.seasonality
     size = len(problem.equations.start)
 
@@ -235,17 +245,30 @@ def _by_scipy(
 
     (tolerance, settled), slowest = _precision(rough), _slowest_wait(model)
     small = len(state) <= _MOST_STIFF_EQUATIONS
-    solver: Any = (LSODA if small else RK45)(
-        derivative,
-        start,
-        state,
-        end or start + _MOST_WAITS * slowest,
-        rtol=tolerance if small else 100 * tolerance,
-        atol=tolerance * (1e-4 if small or not rough else 0.1),
-        max_step=season.period / 16 if season else np.inf,
-    )
+    floor = tolerance * (1e-4 if small or not rough else 0.1)
+
+    def solver_from(time: float, state: Floats, is_relative: Any = False) -> Any:
+        return (LSODA if small else RK45)(
+            derivative,
+            time,
+            state,
+            end or start + _MOST_WAITS * slowest,
+            rtol=tolerance if small else 100 * tolerance,
+            atol=np.where(is_relative, 1e-20 * GONE, floor),
+            max_step=season.period / 16 if season else np.inf,
+        )
+
+    solver, relative = solver_from(start, state), None
     times, states, observed = [start], [state], []
+    watches = _is_in_trough(problem, piece, GONE, rough)
     for step in range(_MOST_STEPS):
+        if watches and step % 2 == 0:
+            infected = observe(solver.y[:, None])["infected"][0]
+            if relative is None and 0 < infected < DEEP:
+                relative = with_the_cases(solver.y)
+                solver = solver_from(solver.t, solver.y, relative)
+            elif relative is not None and infected < GONE:
+                solver, watches = solver_from(solver.t, solver.y * ~relative), False
         failure = solver.step()
         if solver.status == "failed" or solver.t <= times[-1] or not np.isfinite(solver.y).all():
             raise SolverError(

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from contagio.base.arrays import Array, Floats
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 from contagio.theory.problem import Problem
 
 

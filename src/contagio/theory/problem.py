@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from contagio.base.errors import look_up, under
+from contagio.base.errors import InputError, look_up, under
 from contagio.models.compartments import CompartmentModel
 from contagio.models.epidemic import Epidemic
 from contagio.models.fitted import changed
@@ -39,6 +39,8 @@ class Theory:
     def parse(cls, name: object, keys: Mapping[str, Any]) -> "Theory":
         """`keys` are the epidemic's and the closure's own, mixed."""
         kind = look_up("closure", name, CLOSURES)
+        if "curve_step" in keys:
+            raise InputError("is for simulations; equations take curve_points", "curve_step")
         # Some closures have a `rewiring` or `links` of their own, which is one number or word.
         own = [
             key

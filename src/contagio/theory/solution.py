@@ -23,6 +23,7 @@ from contagio.theory.invasion import growth_rate, reproduction_number, threshold
 from contagio.theory.offspring import offspring_table
 from contagio.theory.population import as_contacts
 from contagio.theory.problem import Problem, Theory
+from contagio.theory.troughs import warnings_on_troughs
 
 SUMMARY_COLUMNS = (
     "r0",
@@ -116,6 +117,11 @@ def solve_problem(problem: Problem) -> tuple[Solution, Trajectory | None]:
     if isinstance(closure, FinalSizeClosure):
         return _describe_end(problem, closure.final_state(problem.population, epidemic)), None
     trajectory = integrate(problem, epidemic.until)
+    if epidemic.until and (
+        epidemic.seasonality or epidemic.interventions or problem.model.is_recurrent()
+    ):
+        knots = trajectory.knots
+        warn(*warnings_on_troughs(problem, knots, trajectory.at(knots)["infected"]))
     return describe_solution(problem, trajectory), trajectory
 
 

@@ -135,7 +135,7 @@ def act_on_node(
         length, kind = draw_wait(rules, row, QUARANTINE_LENGTH, key), rule.quarantine
         totals.quarantines += found
         for other in ledger.chosen[:found]:
-            isolate(ledger, np.uint32(other), kind, length, until)
+            isolate(ledger, other, kind, length, until)
         return
     for other in ledger.chosen[:found]:
         own_key = bits(bits(key, -1), other)

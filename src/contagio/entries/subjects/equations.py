@@ -16,7 +16,7 @@ from contagio.entries.subjects.subject import Changes, Cost, Subject, Wanted
 from contagio.models.fitted import RATE, FittedValues
 from contagio.theory.closures import CLOSURES
 from contagio.theory.closures.closure import FinalSizeClosure
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 from contagio.theory.invasion import with_reproduction_number
 from contagio.theory.population import Contacts, Statistics
 from contagio.theory.problem import INDEX_CASES, Problem, Theory, epidemic_keys, with_values

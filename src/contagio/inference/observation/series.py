@@ -157,10 +157,15 @@ class Observed:
         return max((each.counts for each in self.series), key=lambda counts: len(counts.times))
 
     @property
+    def is_not_in_days(self) -> bool:
+        """Undated counts may be in any unit."""
+        days, times = self.calendar.days, self.calendar.times
+        return days is not None and not np.isclose(np.ptp(days), times[-1])
+
+    @property
     def start_date(self) -> str | None:
         """The date of time 0, if the counts have dates and their time is in days."""
-        days, times = self.calendar.days, self.calendar.times
-        if days is None or days[0] % 1 or not np.isclose(np.ptp(days), times[-1]):
+        if (days := self.calendar.days) is None or days[0] % 1 or self.is_not_in_days:
             return None
         return str(dates_at("1970-01-01", days[:1])[0])
 

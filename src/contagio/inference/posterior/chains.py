@@ -17,7 +17,7 @@ from contagio.inference.posterior.density import Density
 from contagio.inference.posterior.metropolis import Sampler, Visit
 from contagio.inference.posterior.reactions import obstacle
 from contagio.inference.posterior.well_mixed import WellMixed
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 
 KEPT_DRAWS, _EFFECTIVE_PER_CHAIN = 500, 120
 # Rt is worked out at one draw in so many: by compiled equations, and by others.

@@ -19,7 +19,7 @@ from contagio.inference.posterior.hamiltonian import (
     sweep,
 )
 from contagio.inference.posterior.linearisation import Posterior
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 
 # The shares of the warm-up after which the surrogate is made anew.
 _WINDOWS = (0.1, 0.15, 0.25, 0.5)

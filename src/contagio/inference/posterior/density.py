@@ -16,7 +16,7 @@ from contagio.inference.posterior.metropolis import Visit
 from contagio.inference.posterior.unknowns import Unknowns
 from contagio.inference.posterior.well_mixed import WellMixed
 from contagio.models.likelihoods import POISSON_SIZE, BySeries, NegativeBinomial, Normal
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 
 _FEWEST_PARTICLES, _MOST_PARTICLES = 96, 2048
 

@@ -18,7 +18,7 @@ from contagio.inference.posterior.reactions import REACTION, Kinetics
 from contagio.inference.posterior.surrogate import STEP, Surrogate, Tape, tape_for
 from contagio.inference.posterior.well_mixed import WellMixed
 from contagio.models.likelihoods import LEAST_MEAN
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 
 # A step of the surrogate lasts this share of the shortest mean wait of a node.
 _STEP, _MOST_STEPS = 0.8, 5000

@@ -33,7 +33,8 @@ from contagio.inference.troubles import (
     verdict,
 )
 from contagio.models.walk import NO_WALK
-from contagio.theory.integration import SolverError, integrate
+from contagio.theory.errors import SolverError
+from contagio.theory.integration import integrate
 from contagio.theory.problem import INDEX_CASES
 from contagio.theory.solution import Solution, describe_solution
 

@@ -345,11 +345,10 @@ class EpidemicOutcome(FinalSizes):
         rows = []
         for value, (columns, outcomes) in zip(self._group_values(), self._by_group, strict=True):
             major_rates = np.where(self._major(), columns["attack_rate"], np.nan)
+            rates = {"attack_rate": columns["attack_rate"], "major_attack_rate": major_rates}
             rows.append(
                 {"group": value, "nodes": columns["nodes"].mean()}
-                | estimate("attack_rate", columns["attack_rate"], self._clusters())
-                | estimate("major_attack_rate", major_rates, self._clusters())
-                | self._estimates(self._averaged_outcomes(outcomes))
+                | self._estimates(rates | self._averaged_outcomes(outcomes))
             )
         return pd.DataFrame(rows)
 

@@ -9,14 +9,13 @@ import numpy as np
 from pydantic import Field
 
 from contagio.base.arrays import Array, Ints
-from contagio.base.cautions import warn
 from contagio.base.estimates import Estimate, mean_of, share_of, with_intervals
 from contagio.base.options import NUMERIC, Names, Options
 from contagio.base.quantities import SHARE, Quantity
 from contagio.base.resamples import Resamples
 from contagio.base.table import Table
 from contagio.report.analyses.resampling import UNKNOWN, Pool, Row, carrying, own_resamples, stacked
-from contagio.report.analyses.verb import Verb, reduce_groups
+from contagio.report.analyses.verb import Verb, reduce_groups, warn_of_missing_runs
 
 
 class Quantile(Options):
@@ -73,21 +72,14 @@ class Aggregate(Verb):
         return result
 
     def _warn_of_missing_runs(self, table: Table, name: str) -> None:
-        """A quantile or a chance is read as one of all runs, but a time may never have come."""
+        """A quantile or a chance is read as one of all runs, so there even one run is told of."""
         is_chance = self.statistic == "mean" and table.quantities.get(name, ())[:3] == SHARE[:3]
-        if not table.is_sample() or not (is_chance or self._level() is not None):
-            return
-        missing = table.numbers(name).isna().to_numpy()
-        groups = (missing[rows] for _, rows in table.group_rows(self.by))
-        # A group without any value gives no number that could mislead.
-        if partial_groups := [group for group in groups if group.any() and not group.all()]:
-            worst = max(partial_groups, key=lambda group: group.mean())
-            warn(
-                f"The {'mean' if is_chance else 'quantile'} of `{name}` leaves out the runs "
-                f"without a value, up to {worst.sum():,} of {len(worst):,}. If a time never came "
-                "in them, it does not hold for all runs. To count them, use an outcome such as "
-                "`min(half_time, 365)` or `half_time < 30`. To leave them out, `filter` first."
-            )
+        if self._level() is not None:
+            warn_of_missing_runs(table, name, self.by, "quantile", 0)
+        elif is_chance:
+            warn_of_missing_runs(table, name, self.by, "mean", 0)
+        elif self.statistic in ("mean", "max", "sd"):
+            warn_of_missing_runs(table, name, self.by, str(self.statistic))
 
     def _level(self) -> float | None:
         if isinstance(self.statistic, Quantile):

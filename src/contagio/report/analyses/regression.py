@@ -18,7 +18,7 @@ from contagio.base.quantities import SHARE, Quantity
 from contagio.base.resamples import COUNT, Resamples
 from contagio.base.table import Table
 from contagio.report.analyses.resampling import Pool, carrying, own_resamples, stacked
-from contagio.report.analyses.verb import Verb, other_keys, reduce_groups
+from contagio.report.analyses.verb import Verb, other_keys, reduce_groups, warn_of_missing_runs
 
 
 class Regression(Verb):
@@ -56,6 +56,8 @@ class Regression(Verb):
         slopes = ["slope"] if isinstance(self.x, str) else [f"slope_{name}" for name in self.x]
         coefficients, by = [*slopes, "intercept"], other_keys(table, self.by, *as_list(self.x))
         names = [*with_intervals(*coefficients), "r_squared"]
+        for _, name in self._columns():
+            warn_of_missing_runs(table, name, by, "regression")
 
         def fitted(rows: Ints) -> list[float]:
             rows = rows[usable[rows]]

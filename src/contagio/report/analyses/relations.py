@@ -17,7 +17,13 @@ from contagio.base.quantities import Quantity
 from contagio.base.resamples import Resamples
 from contagio.base.table import Table
 from contagio.report.analyses.resampling import UNKNOWN, Pool, carrying, own_resamples, stacked
-from contagio.report.analyses.verb import Verb, other_keys, reduce_groups, spreads
+from contagio.report.analyses.verb import (
+    Verb,
+    other_keys,
+    reduce_groups,
+    spreads,
+    warn_of_missing_runs,
+)
 from contagio.report.wording import describe_labels
 
 
@@ -80,6 +86,8 @@ class _Relation(Verb):
         by, quantities = other_keys(table, self.by, self.x), self._quantities(*kinds, exact)
         varying = [key for key in by if table.frame[key].nunique() > 1]
         result = reduce_groups(table, by, self._names(), reduce, quantities)
+        for name in (self.x, self.y):
+            warn_of_missing_runs(table, name, by, type(self).__name__.lower())
         if exact:
             return result
         order = np.argsort(columns[0, 0], kind="stable")

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from contagio.base.arrays import Ints
+from contagio.base.cautions import warn
 from contagio.base.errors import InputError
 from contagio.base.options import Options
 from contagio.base.quantities import Quantity
@@ -54,3 +55,24 @@ def other_keys(table: Table, by: list[str] | None, *along: str) -> list[str]:
     if by is not None:
         return by
     return [key for key in table.keys if key not in along] if set(along) & set(table.keys) else []
+
+
+def warn_of_missing_runs(
+    table: Table, name: str, by: Sequence[str], result: str, allowed: float = 0.05
+) -> None:
+    """A time may never have come in them. `allowed` is the share that may go unmentioned."""
+    # Such columns leave out runs by definition, and a summary takes their means too.
+    is_foreseen = allowed and (name.startswith("major_") or name.endswith("_difference"))
+    if is_foreseen or not table.is_sample():
+        return
+    missing = table.numbers(name).isna().to_numpy()
+    groups = (missing[rows] for _, rows in table.group_rows(by))
+    # A group without any value gives no number that could mislead.
+    if partial := [group for group in groups if allowed < group.mean() < 1]:
+        worst = max(partial, key=lambda group: group.mean())
+        warn(
+            f"The {result} of `{name}` leaves out the runs without a value, up to {worst.sum():,} "
+            f"of {len(worst):,}. If a time never came in them, it does not hold for all runs. To "
+            "count them, use an outcome such as `min(half_time, 365)` or `half_time < 30`. To "
+            "leave them out, `filter` first."
+        )

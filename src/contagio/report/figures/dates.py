@@ -26,7 +26,10 @@ def show_dates(axes: "Axes", start: datetime) -> None:
 
     calendar: Any = dates
     low, high = axes.get_xlim()
-    locator = calendar.AutoDateLocator(minticks=3, maxticks=7)
+    inches = axes.bbox.width / axes.figure.dpi
+    # A label such as "15 Mar" takes half an inch.
+    most = min(max(int(inches / 0.6), 3), 7)
+    locator = calendar.AutoDateLocator(minticks=min(3, most // 2), maxticks=most)
     ticks = locator.tick_values(start + timedelta(low), start + timedelta(high))
     zero = calendar.date2num(start)
     ticks = [tick for tick in ticks if low <= tick - zero <= high]

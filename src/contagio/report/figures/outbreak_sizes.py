@@ -63,7 +63,7 @@ class OutbreakSizes(Figure):
                         linewidth=0.8,
                     )
                     canvas.explain(name, Patch(color=colours[name], alpha=0.6))
-        has_die_outs = "major" in runs.frame and not runs.frame["major"].all()
+        has_die_outs = "major" in runs.frame and runs.frame["major"].nunique() > 1
         is_size = self.x in ("attack_rate", "ever_infected", "infections", "peak_infected")
-        pile = " Runs that die out early pile up at the left." * (has_die_outs and is_size)
+        pile = " Minor outbreaks lie at the left." * (has_die_outs and is_size)
         return f"{heading(self.x)} of each run.{pile}"

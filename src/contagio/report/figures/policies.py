@@ -118,8 +118,9 @@ class Rt(_OfSimulation):
                     )
             axes.set_ylim(bottom=0)
         return (
-            "The fitted reproduction number: the cases that one case would cause if things stayed "
-            "as they were at that time. The band is its 95% interval."
+            "The fitted reproduction number, with its 95% interval. From equations, it is what one "
+            "case would cause if things stayed as they were; from a fit of the simulation, what "
+            "the cases of that time went on to cause."
         )
 
     def draw(self, canvas: "Canvas", tables: Mapping[str, Table]) -> str:

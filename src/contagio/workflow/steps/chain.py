@@ -6,7 +6,7 @@ from contagio.inference.count_model import CountModel
 from contagio.inference.posterior.chains import Chain, run_chain
 from contagio.inference.preparation import Asked
 from contagio.inference.troubles import NoResult
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 from contagio.workflow.steps import Work
 from contagio.workflow.steps.mean_field import load_problem
 

@@ -11,7 +11,7 @@ from contagio.base.errors import InputError
 from contagio.entries.solutions import solution_tables
 from contagio.inference.simulated import Outbreaks, closure_errors
 from contagio.inference.troubles import NoResult, no_result
-from contagio.theory.integration import SolverError
+from contagio.theory.errors import SolverError
 from contagio.theory.population import Statistics
 from contagio.theory.problem import Problem, Theory
 from contagio.theory.solution import Solution, solve_problem

@@ -1,0 +1,53 @@
+"""Times at which equations hold a tiny fraction of one case, from which they may come back.
+
+When they do depends on the logarithm of that fraction. A solver with an absolute tolerance loses
+it, and then gives false outbreaks, or none.
+"""
+
+import numpy as np
+
+from contagio.base.arrays import Array, Floats
+from contagio.theory.invasion import reproduction_number
+from contagio.theory.problem import Problem
+
+DEEP = 1e-7
+"""From so few cases on, only their relative error is controlled."""
+GONE = 1e-250
+"""Floating-point numbers cannot follow them much further, so they are set to 0."""
+
+
+def may_come_back(problem: Problem, end: float) -> bool:
+    """Whether infection that has nearly gone could grow again. Rates next change at `end`."""
+    epidemic = problem.theory.epidemic
+    if epidemic.seasonality or end != epidemic.until:
+        return True
+    return problem.model.is_recurrent() and bool(
+        epidemic.interventions or reproduction_number(problem) > 1
+    )
+
+
+def with_the_cases(state: Floats) -> Array:
+    """Which parts of a state in a trough shrink and grow with the cases."""
+    return np.asarray((state > 0) & (state < 1e3 * DEEP))
+
+
+def warnings_on_troughs(problem: Problem, times: Floats, infected: Floats) -> list[str]:
+    deep = np.flatnonzero((infected < DEEP) & (np.maximum.accumulate(infected) > DEEP))
+    epidemic = problem.theory.epidemic
+    if not len(deep):
+        return []
+    is_back = infected[deep[0] :].max() > 1
+    is_lost = (
+        infected[-1] < GONE
+        and problem.model.is_recurrent()
+        and not (epidemic.interventions or epidemic.immune)
+        and reproduction_number(problem) > 1
+    )
+    if not (is_back or is_lost):
+        return []
+    sequel = "return from that fraction of a case" if is_back else "lose track of the infection"
+    return [
+        f"The equations fall under a ten-millionth of a case at time {times[deep[0]]:.4g}, where a "
+        f"real outbreak would have died out. They then {sequel}, so what follows is no forecast. "
+        "Give them an `import_rate`, or end them earlier with `until`."
+    ]
