@@ -21,7 +21,7 @@ from contagio.theory.errors import SolverError
 from contagio.theory.problem import Problem
 from contagio.theory.signals import Followed
 from contagio.theory.splines import cubic_spline
-from contagio.theory.troughs import DEEP, GONE, may_come_back, with_the_cases
+from contagio.theory.troughs import DEEP, Trough, may_come_back
 
 _MOST_STEPS = 200_000
 # Beyond this, the dense Jacobian of a stiff solver costs more than the small steps of another.
@@ -247,28 +247,24 @@ def _by_scipy(
     small = len(state) <= _MOST_STIFF_EQUATIONS
     floor = tolerance * (1e-4 if small or not rough else 0.1)
 
-    def solver_from(time: float, state: Floats, is_relative: Any = False) -> Any:
+    def solver_from(time: float, state: Floats, floors: Any) -> Any:
         return (LSODA if small else RK45)(
             derivative,
             time,
             state,
             end or start + _MOST_WAITS * slowest,
             rtol=tolerance if small else 100 * tolerance,
-            atol=np.where(is_relative, 1e-20 * GONE, floor),
+            atol=floors,
             max_step=season.period / 16 if season else np.inf,
         )
 
-    solver, relative = solver_from(start, state), None
+    solver, trough = solver_from(start, state, floor), Trough(floor)
     times, states, observed = [start], [state], []
-    watches = _is_in_trough(problem, piece, GONE, rough)
+    watches = _is_in_trough(problem, piece, DEEP / 2, rough)
     for step in range(_MOST_STEPS):
         if watches and step % 2 == 0:
-            infected = observe(solver.y[:, None])["infected"][0]
-            if relative is None and 0 < infected < DEEP:
-                relative = with_the_cases(solver.y)
-                solver = solver_from(solver.t, solver.y, relative)
-            elif relative is not None and infected < GONE:
-                solver, watches = solver_from(solver.t, solver.y * ~relative), False
+            anew = trough.follow(solver.y, observe(solver.y[:, None])["infected"][0])
+            solver = solver_from(solver.t, *anew) if anew else solver
         failure = solver.step()
         if solver.status == "failed" or solver.t <= times[-1] or not np.isfinite(solver.y).all():
             raise SolverError(

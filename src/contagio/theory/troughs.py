@@ -4,16 +4,19 @@ When they do depends on the logarithm of that fraction. A solver with an absolut
 it, and then gives false outbreaks, or none.
 """
 
+import math
+
 import numpy as np
 
-from contagio.base.arrays import Array, Floats
+from contagio.base.arrays import Floats
 from contagio.theory.invasion import reproduction_number
 from contagio.theory.problem import Problem
 
 DEEP = 1e-7
-"""From so few cases on, only their relative error is controlled."""
+"""From so few cases on, the solver's tolerance follows them."""
 GONE = 1e-250
 """Floating-point numbers cannot follow them much further, so they are set to 0."""
+_STEP = 1e-8
 
 
 def may_come_back(problem: Problem, end: float) -> bool:
@@ -26,9 +29,21 @@ def may_come_back(problem: Problem, end: float) -> bool:
     )
 
 
-def with_the_cases(state: Floats) -> Array:
-    """Which parts of a state in a trough shrink and grow with the cases."""
-    return np.asarray((state > 0) & (state < 1e3 * DEEP))
+class Trough:
+    """Keeps a solver's absolute tolerance far below the cases, as they shrink and grow."""
+
+    def __init__(self, floor: float) -> None:
+        self._floor, self._depth = floor, 0
+
+    def follow(self, state: Floats, infected: float) -> tuple[Floats, Floats] | None:
+        """A state and its tolerances, whenever the solver should start anew."""
+        depth = max(math.ceil(math.log(infected / DEEP, _STEP)), 0) if infected > 0 else 0
+        if depth == self._depth:
+            return None
+        self._depth, with_cases = depth, (state != 0) & (np.abs(state) < 1e3 * DEEP)
+        if infected < GONE:
+            state, depth = state * ~with_cases, 0
+        return state, np.where(with_cases, self._floor * _STEP**depth, self._floor)
 
 
 def warnings_on_troughs(problem: Problem, times: Floats, infected: Floats) -> list[str]:
