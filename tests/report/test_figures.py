@@ -2,19 +2,22 @@
 
 import itertools
 import re
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 from contagio import InputError
 from contagio.base.table import Table
 from contagio.report.claims import Claim
 from contagio.report.figures import FIGURES
 from contagio.report.figures.canvas import new_canvas
+from contagio.report.figures.dates import show_dates
 from contagio.report.figures.lines import Sweep
 from contagio.report.figures.published import Crossed, Published
-from contagio.report.wording import heading
+from contagio.report.wording import describe_labels, heading
 
 ROWS = pd.DataFrame(
     itertools.product(["city", "farm", "town"], ["both", "none"], [0.2, 0.3, 0.6]),
@@ -283,3 +286,19 @@ def test_a_legend_leaves_out_a_series_without_points():
         canvas.finish()
     assert [text.get_text() for text in canvas.figure.legends[0].texts] == ["b", "c"]
     assert heading("outcomes.price") == "Price"
+
+
+@pytest.mark.parametrize("inches", [1.5, 2.2, 6])
+@pytest.mark.parametrize("days", [20, 35, 80])
+def test_dates_do_not_overlap_on_a_narrow_axis(inches, days):
+    axes = Figure(figsize=(inches, 2)).add_axes((0, 0.2, 1, 0.8), xlim=(0, days))
+    axes.tick_params(labelsize=8)
+    show_dates(axes, datetime(2024, 3, 3))
+    axes.figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in axes.get_xticklabels()]
+    assert len(boxes) >= 2
+    assert all(one.x1 < other.x0 for one, other in itertools.pairwise(boxes))
+
+
+def test_a_numbered_key_stands_apart_from_its_value():
+    assert describe_labels({"interventions.0.delay": 3}) == "delay of intervention 1 = 3"

@@ -225,8 +225,9 @@ def describe_labels(labels: Mapping[str, Any]) -> str:
             parts.append(value_label(value))
         elif not pd.isna(value):
             ends_in_symbol = re.search(r"(^| )\S{1,2}$", own_label(key) or "")
+            is_ambiguous = ends_in_symbol or phrase(key)[-1:].isdigit()
             parts.append(
-                f"{phrase(key)}{' = ' if ends_in_symbol else ' '}{value_label(value)}".strip()
+                f"{phrase(key)}{' = ' if is_ambiguous else ' '}{value_label(value)}".strip()
             )
     return ", ".join(filter(None, parts))
 

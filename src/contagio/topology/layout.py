@@ -56,9 +56,13 @@ def _gathered(xy: Floats, network: Network) -> Floats:
     offsets = xy - np.median(xy[main], axis=0)
     radii = np.hypot(*offsets.T)
     rim = np.quantile(radii[main], 0.98)
-    beyond = radii > rim
-    offsets[beyond] *= (rim * (1.25 - 0.25 * rim / radii[beyond]) / radii[beyond])[:, None]
-    return np.asarray(offsets)
+    beyond, shifts = radii > rim, np.zeros(xy.shape)
+    shrunk = rim * (1.25 - 0.25 * rim / radii[beyond]) / radii[beyond]
+    shifts[beyond] = offsets[beyond] * (shrunk[:, None] - 1)
+    # A small component keeps its shape, and moves as its innermost node does.
+    order = np.argsort(radii)
+    innermost = order[np.unique(component[order], return_index=True)[1]]
+    return np.asarray(offsets + np.where(main[:, None], shifts, shifts[innermost[component]]))
 
 
 def lay_out(network: Network, engine: str, seed: int) -> dict[str, Table]:

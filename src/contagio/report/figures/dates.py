@@ -1,5 +1,6 @@
 """Dates along a time axis whose numbers stay days."""
 
+import math
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -26,15 +27,14 @@ def show_dates(axes: "Axes", start: datetime) -> None:
 
     calendar: Any = dates
     low, high = axes.get_xlim()
-    inches = axes.bbox.width / axes.figure.dpi
-    # A label such as "15 Mar" takes half an inch.
-    most = min(max(int(inches / 0.6), 3), 7)
-    locator = calendar.AutoDateLocator(minticks=min(3, most // 2), maxticks=most)
+    locator = calendar.AutoDateLocator(minticks=3, maxticks=7)
     ticks = locator.tick_values(start + timedelta(low), start + timedelta(high))
     zero = calendar.date2num(start)
     ticks = [tick for tick in ticks if low <= tick - zero <= high]
     if not ticks:
         return
+    # A label such as "15 Mar" takes half an inch.
+    ticks = ticks[:: math.ceil(len(ticks) * 0.5 * axes.figure.dpi / axes.bbox.width)]
     form = "%d %b %H:%M" if high - low < 3 else "%d %b" if high - low < 300 else "%b %Y"
     labels = [calendar.num2date(tick).strftime(form).lstrip("0") for tick in ticks]
     axes.set_xticks([tick - zero for tick in ticks], labels)
