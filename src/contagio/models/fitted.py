@@ -138,7 +138,7 @@ def warn_of_other_keys(fit: FittedValues, keys: Mapping[str, Any], varied: Itera
             "The simulation may not follow its fit, because its model is not that of the fit. "
             "Give both the same `model`."
         )
-    if (zero := fit.past.get("start_date")) and keys.get("start_date", zero) not in (zero, None):
+    if (zero := fit.past.get("start_date")) and keys.get("start_date") not in (zero, None):
         warn(
             f"The simulation may not follow its fit, whose time 0 is {zero}. With another "
             "`start_date`, the outbreak begins that much earlier or later than the fitted one, and "

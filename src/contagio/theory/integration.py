@@ -131,7 +131,10 @@ def integrate(
         observe = partial(_observe, problem, piece.equations, followed)
         if found := _by_compiled_code(problem, piece, followed, state, rough):
             times, curves = found[0], observe(found[1])
-        if found and not _is_in_trough(problem, piece, curves["infected"].min(), rough):
+        # Rounding can take a trough below 0. At exactly 0 there were no cases to lose.
+        lowest = curves["infected"].min() if found else 0
+        is_too_deep = lowest != 0 and lowest < DEEP and _follows_troughs(problem, piece, rough)
+        if found and not is_too_deep:
             state = found[1][:, -1].copy()
         else:
             with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
@@ -187,9 +190,9 @@ def _slowest_wait(model: CompartmentModel) -> float:
     return max((each.wait.mean for each in model.transitions if each.rate), default=1.0)
 
 
-def _is_in_trough(problem: Problem, piece: Piece, infected: float, rough: bool) -> bool:
+def _follows_troughs(problem: Problem, piece: Piece, rough: bool) -> bool:
     """Without an end, the equations stop before they get there. A search can do without."""
-    if rough or piece.end is None or piece.imports or not 0 != infected < DEEP:
+    if rough or piece.end is None or piece.imports:
         return False
     return piece.starts_in_trough or may_come_back(problem, piece.end)
 
@@ -260,7 +263,7 @@ def _by_scipy(
 
     solver, trough = solver_from(start, state, floor), Trough(floor)
     times, states, observed = [start], [state], []
-    watches = _is_in_trough(problem, piece, DEEP / 2, rough)
+    watches = _follows_troughs(problem, piece, rough)
     for step in range(_MOST_STEPS):
         if watches and step % 2 == 0:
             anew = trough.follow(solver.y, observe(solver.y[:, None])["infected"][0])
